@@ -1,0 +1,99 @@
+/* The inside of tapes and files, for the library's own readers and writers. */
+#ifndef HTTAPE_MODEL_H
+#define HTTAPE_MODEL_H
+
+#include "formats.h"
+
+enum {
+    HT_MAX_FILES = 10000,
+    HT_EVIDENCE_PER_NAT = 16, /* the unit of ht_mark.evidence */
+};
+
+/* What the signal said about one byte. */
+typedef struct {
+    double seconds;           /* of its first bit */
+    uint16_t bit_delay_us[8]; /* of each bit after `seconds`, in tape order; saturates */
+    int16_t evidence[8];      /* log(P(1) / P(0)) of each bit, in tape order, before any repair */
+    uint8_t state;            /* ht_byte_state */
+    uint8_t take, channel;
+} ht_mark;
+
+/* A block, a line or a PRIMO record, as the parser found it. */
+typedef struct {
+    size_t offset, size;
+    unsigned number; /* load address or line number */
+    bool sound;      /* none of its bytes is missing, and its checksum or link holds */
+} ht_part;
+
+typedef struct {
+    size_t offset, size;
+    ht_status status; /* the best that a file with this fault can be */
+    char cause[160];
+} ht_fault_entry;
+
+typedef struct {
+    size_t offset;
+    int before;
+    const char *reason; /* a string constant */
+} ht_change_entry;
+
+struct ht_file {
+    /* Set by whoever reads the file. */
+    ht_machine machine;
+    uint8_t *bytes;
+    size_t total;  /* trailing bytes included */
+    bool fragment; /* the header was lost; its bytes stand here, marked missing or made up */
+
+    /* Set by ht_file_parse. */
+    ht_kind kind;
+    size_t size;
+    char name[128];
+    bool has_checksums;
+    ht_part *parts;
+    size_t part_count;
+
+    /* Added to by the parser and the decoder; the status follows from these. */
+    ht_fault_entry *faults;
+    size_t fault_count;
+    ht_change_entry *changes;
+    size_t change_count;
+    char **advice;
+    size_t advice_count;
+
+    /* From audio only. */
+    ht_mark *marks; /* `total` of them, or NULL */
+    double from_s, to_s;
+    double sample_rate_hz;
+    double byte_s; /* how long a byte lasts on this recording, so that pauses can be told */
+    double doubt;
+};
+
+struct ht_tape {
+    ht_file **files;
+    size_t count;
+};
+
+/* Copies `bytes`. Returns NULL when memory runs out. */
+ht_file *ht_file_create(ht_machine machine, ht_bytes bytes);
+void ht_file_destroy(ht_file *file);
+
+/* Finds the kind, name, logical end, parts and structural faults, replacing earlier ones. It reads
+ * on past damage, trusts no byte that is marked missing, and changes none. A fragment is parsed as
+ * the kind that is already set. */
+ht_result ht_file_parse(ht_file *file, ht_error *error);
+
+/* Each returns false when memory runs out. Faults are kept in order of offset. */
+bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t size,
+                       const char *format, ...) __attribute__((format(printf, 5, 6)));
+bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *reason);
+bool ht_file_add_advice(ht_file *file, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Takes over `file`, also on failure. */
+ht_result ht_tape_adopt(ht_tape *tape, ht_file *file, ht_error *error);
+
+/* Fills in `error`, if given, and returns `result`. */
+ht_result ht_fail(ht_error *error, ht_result result, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#endif
