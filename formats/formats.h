@@ -168,6 +168,105 @@ HT_API ht_place ht_file_place(const ht_file *file, size_t offset);
 HT_API bool ht_file_span(const ht_file *file, double *from_s, double *to_s);
 HT_API bool ht_file_bits(const ht_file *file, size_t offset, ht_bit bits[8]);
 
+/* ---- Formats ---- */
+
+typedef enum {
+    HT_FORMAT_AUTO, /* reading: detect it; writing: PTP for the PRIMO, else CAS */
+    HT_FORMAT_CAS,
+    HT_FORMAT_TEXT,       /* whichever of the next three fits */
+    HT_FORMAT_BASIC,      /* as text */
+    HT_FORMAT_DATA,       /* as text, a record to a line */
+    HT_FORMAT_EDTASM,     /* as text */
+    HT_FORMAT_DISK_BASIC, /* tokenised */
+    HT_FORMAT_CMD,
+    HT_FORMAT_HEX,
+    HT_FORMAT_BINARY,
+    HT_FORMAT_PTP,
+    HT_FORMAT_PRI,
+} ht_format;
+
+/* Which letters the codes of a text stand for. Nothing on a tape tells. */
+typedef enum {
+    HT_CHARSET_AUTO, /* ASCII, unless the text is plainly Hungarian */
+    HT_CHARSET_HT1,  /* series I: plain ASCII */
+    HT_CHARSET_HT2,  /* series II */
+    HT_CHARSET_HT64,
+    HT_CHARSET_MODEL1,
+    HT_CHARSET_PRIMO,
+} ht_charset;
+
+typedef struct {
+    ht_format format;
+    ht_machine machine; /* whose files these are; ht_tape_retarget: whose they become */
+    ht_charset charset;
+    const char *encoding; /* of text that is read and is not Unicode: "cp852", "windows-1250"... */
+    const char *path;     /* of the input: a hint at its format, and the default name */
+    const char *name;     /* on tape, in UTF-8, for input that carries none */
+    const char *arrays;   /* lists an unknown record as FIELD PRINT arrays: "int,single,string" */
+    bool has_load, has_entry;
+    uint16_t load;  /* where raw binary goes */
+    uint16_t entry; /* replaces the entry address of /CMD, Intel HEX and raw binary */
+    void (*warn)(void *context, const char *message); /* UTF-8, one line */
+    void *context;
+    void *reserved[8];
+} ht_format_options;
+
+HT_API const char *ht_format_name(ht_format format);      /* NULL past the last one */
+HT_API const char *ht_format_extension(ht_format format); /* the usual one, without its dot */
+HT_API ht_result ht_format_find(const char *name, ht_format *format, ht_error *error);
+HT_API ht_format ht_format_of_path(const char *path);   /* by extension; AUTO if that is unknown */
+HT_API const char *ht_charset_name(ht_charset charset); /* NULL past the last one */
+HT_API ht_result ht_charset_find(const char *name, ht_charset *charset, ht_error *error);
+
+enum {
+    HT_MAX_INPUT_BYTES = 16 * 1024 * 1024
+};
+
+/* Appends the files of an image, listing or program to `tape`: all of them, or on failure none.
+ * Damage is no failure; it shows in each file's status. HT_ERROR_UNKNOWN means that `input` is
+ * none of the formats above. Audio is for decode.h, and should be ruled out first. */
+HT_API ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
+                              ht_error *error);
+
+/* Appends `tape` to `output` in options->format. Only CAS, PTP and text hold several files. */
+HT_API ht_result ht_tape_write(const ht_tape *tape, const ht_format_options *options,
+                               ht_buffer *output, ht_error *error);
+
+/* Rewrites every file for options->machine, and gives it options->name if that is set. What will
+ * not work there draws a warning; what cannot be stored there fails, and leaves `tape` as it was.
+ */
+HT_API ht_result ht_tape_retarget(ht_tape *tape, const ht_format_options *options, ht_error *error);
+
+/* ---- Looking into a file ---- */
+
+/* A stretch of a listing, and the bytes of the file that it shows. */
+typedef struct {
+    size_t text_offset, text_size;
+    size_t offset, size;
+} ht_span;
+
+typedef struct {
+    ht_buffer text; /* UTF-8, with no control codes but tab and line feed */
+    ht_span *spans; /* in the order of the text; they do not overlap there */
+    size_t span_count;
+} ht_listing;
+
+/* Shows any file: as BASIC, data, assembler source, a disassembly or a hex dump. Start `listing`
+ * zeroed, and free it even after a failure. */
+HT_API ht_result ht_file_list(const ht_file *file, const ht_format_options *options,
+                              ht_listing *listing, ht_error *error);
+HT_API void ht_listing_free(ht_listing *listing);
+
+/* Memory after a file has been loaded. It is too big for a thread's stack. */
+typedef struct {
+    uint8_t bytes[0x10000];
+    int32_t offsets[0x10000]; /* where each byte lies in the file; -1 if nothing was loaded there */
+    int32_t entry;            /* -1 if there is none */
+} ht_memory;
+
+/* For SYSTEM and BASIC files. BASIC lies where its machine would put it, with its links rebuilt. */
+HT_API ht_result ht_file_memory(const ht_file *file, ht_memory *memory, ht_error *error);
+
 #ifdef __cplusplus
 }
 #endif

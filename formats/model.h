@@ -75,6 +75,7 @@ struct ht_tape {
 
 /* Copies `bytes`. Returns NULL when memory runs out. */
 ht_file *ht_file_create(ht_machine machine, ht_bytes bytes);
+ht_file *ht_file_copy(const ht_file *file);
 void ht_file_destroy(ht_file *file);
 
 /* Finds the kind, name, logical end, parts and structural faults, replacing earlier ones. It reads
@@ -89,11 +90,13 @@ bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *re
 bool ht_file_add_advice(ht_file *file, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
-/* Takes over `file`, also on failure. */
+/* Takes over `file`, also on failure. NULL counts as memory having run out. */
 ht_result ht_tape_adopt(ht_tape *tape, ht_file *file, ht_error *error);
+void ht_tape_truncate(ht_tape *tape, size_t count); /* destroys the later files */
 
 /* Fills in `error`, if given, and returns `result`. */
 ht_result ht_fail(ht_error *error, ht_result result, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+ht_result ht_fail_memory(ht_error *error);
 
 #endif

@@ -1,0 +1,122 @@
+/* Making files, and noting what was found in them. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/buffer.h"
+#include "formats/model.h"
+
+/* Never NULL for want of content, and with the room that ht_array_grow expects if `may_grow`. */
+static void *duplicate(const void *array, size_t count, size_t element_size, bool may_grow)
+{
+    void *copy = malloc((may_grow ? 2 * count + 1 : count + !count) * element_size);
+    if (copy && count)
+        memcpy(copy, array, count * element_size);
+    return copy;
+}
+
+ht_file *ht_file_create(ht_machine machine, ht_bytes bytes)
+{
+    ht_file *file = calloc(1, sizeof *file);
+    if (!file)
+        return NULL;
+    file->machine = machine;
+    file->size = file->total = bytes.size;
+    file->bytes = duplicate(bytes.data, bytes.size, 1, false);
+    if (!file->bytes) {
+        free(file);
+        return NULL;
+    }
+    return file;
+}
+
+ht_file *ht_file_copy(const ht_file *file)
+{
+    ht_file *copy = malloc(sizeof *copy);
+    if (!copy)
+        return NULL;
+    *copy = *file;
+    copy->bytes = duplicate(file->bytes, file->total, 1, false);
+    copy->parts = duplicate(file->parts, file->part_count, sizeof *file->parts, true);
+    copy->faults = duplicate(file->faults, file->fault_count, sizeof *file->faults, true);
+    copy->changes = duplicate(file->changes, file->change_count, sizeof *file->changes, true);
+    if (file->marks)
+        copy->marks = duplicate(file->marks, file->total, sizeof *file->marks, false);
+    copy->advice = NULL;
+    copy->advice_count = 0;
+
+    bool complete = copy->bytes && copy->parts && copy->faults && copy->changes &&
+                    (copy->marks || !file->marks);
+    for (size_t i = 0; complete && i < file->advice_count; i++)
+        complete = ht_file_add_advice(copy, "%s", file->advice[i]);
+    if (!complete) {
+        ht_file_destroy(copy);
+        return NULL;
+    }
+    return copy;
+}
+
+void ht_file_destroy(ht_file *file)
+{
+    if (!file)
+        return;
+    for (size_t i = 0; i < file->advice_count; i++)
+        free(file->advice[i]);
+    free((void *)file->advice);
+    free(file->bytes);
+    free(file->parts);
+    free(file->faults);
+    free(file->changes);
+    free(file->marks);
+    free(file);
+}
+
+bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t size,
+                       const char *format, ...)
+{
+    ht_fault_entry *faults = ht_array_grow(file->faults, file->fault_count, sizeof *faults);
+    if (!faults)
+        return false;
+    file->faults = faults;
+    size_t at = file->fault_count++;
+    for (; at > 0 && faults[at - 1].offset > offset; at--)
+        faults[at] = faults[at - 1];
+    faults[at] = (ht_fault_entry){.offset = offset, .size = size, .status = status};
+
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(faults[at].cause, sizeof faults[at].cause, format, arguments);
+    va_end(arguments);
+    return true;
+}
+
+bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *reason)
+{
+    ht_change_entry *changes = ht_array_grow(file->changes, file->change_count, sizeof *changes);
+    if (!changes)
+        return false;
+    file->changes = changes;
+    changes[file->change_count++] = (ht_change_entry){offset, before, reason};
+    return true;
+}
+
+bool ht_file_add_advice(ht_file *file, const char *format, ...)
+{
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
+    char **advice =
+        (char **)ht_array_grow((void *)file->advice, file->advice_count, sizeof(char *));
+    if (!advice)
+        return false;
+    file->advice = advice;
+    advice[file->advice_count] = duplicate(text, strlen(text) + 1, 1, false);
+    if (!advice[file->advice_count])
+        return false;
+    file->advice_count++;
+    return true;
+}
