@@ -1,0 +1,22 @@
+/* The report: one self-contained HTML page that shows a tape and its recording. */
+#ifndef HTTAPE_REPORT_H
+#define HTTAPE_REPORT_H
+
+#include "decode/decode.h"
+
+#include <stdio.h>
+
+typedef struct {
+    const ht_tape *tape;
+    const ht_decoder *decoder; /* finished; NULL if the tape did not come from audio */
+    /* One path for each take, in the order heard. They are read again for the waveforms; the page
+     * does without those of "-", and of whatever else is no regular file. */
+    const char *const *inputs;
+    size_t input_count;
+    const ht_format_options *format; /* for the listings; may be NULL */
+} report_subject;
+
+/* The caller flushes and closes `page`, and learns of a full disk from that. */
+ht_result report_write(FILE *page, const report_subject *subject, ht_error *error);
+
+#endif
