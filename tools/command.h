@@ -1,0 +1,33 @@
+/* The subcommands, each in the file of its name. */
+#ifndef HTTAPE_TOOLS_COMMAND_H
+#define HTTAPE_TOOLS_COMMAND_H
+
+#include "tools/options.h"
+
+/* Exit statuses, from best to worst. */
+enum outcome {
+    OUTCOME_SOUND,
+    OUTCOME_UNSOUND, /* something is damaged, doubtful or unreadable, or nothing was found */
+    OUTCOME_FAILED,  /* the command could not run */
+};
+
+static inline enum outcome worse(enum outcome a, enum outcome b)
+{
+    return a > b ? a : b;
+}
+
+struct command {
+    const char *name;
+    const char *arguments; /* as the usage line shows them */
+    const char *summary;
+    const char *description;
+    const char *examples;
+    unsigned groups; /* of options */
+    size_t min_arguments, max_arguments;
+    enum outcome (*run)(const struct options *options);
+};
+
+extern const struct command DECODE_COMMAND, ENCODE_COMMAND, CONVERT_COMMAND, INFO_COMMAND,
+    LIST_COMMAND, BITS_COMMAND, VERIFY_COMMAND;
+
+#endif

@@ -1,0 +1,22 @@
+/* Telling a person what is on a tape. */
+#ifndef HTTAPE_TOOLS_SUMMARY_H
+#define HTTAPE_TOOLS_SUMMARY_H
+
+#include <stdio.h>
+
+#include "tools/source.h"
+
+/* As in: 2 "GAME" (system). The caller frees it. */
+char *file_title(const ht_file *file, size_t index);
+
+void print_table(FILE *stream, const ht_tape *tape);
+/* One line for a file that has just been heard. */
+void print_arrival(FILE *stream, const ht_file *file, size_t index);
+/* Status, faults, changed bytes and advice; nothing for a file that has none of them. */
+void print_file_findings(FILE *stream, const struct source *source, size_t index);
+/* The same for every file, and then the pulses that gave no file. */
+void print_findings(FILE *stream, const struct source *source);
+/* As in: 3 files: 2 verified, 1 damaged. The caller frees it. */
+char *describe_totals(const ht_tape *tape);
+
+#endif
