@@ -70,9 +70,10 @@ static ht_result open_reader(ht_audio *audio, const char *path, ht_error *error)
 ht_result ht_audio_open(const char *path, ht_audio **audio, ht_error *error)
 {
     ht_audio *made = calloc(1, sizeof *made);
-    ht_result result =
-        made ? open_reader(made, path, error) : ht_fail(error, HT_ERROR_MEMORY, "out of memory");
-    return hand_over(made, result, audio, error);
+    *audio = NULL;
+    if (!made)
+        return ht_fail(error, HT_ERROR_MEMORY, "out of memory");
+    return hand_over(made, open_reader(made, path, error), audio, error);
 }
 
 static ht_result memory_read(ht_audio *audio, float *samples, size_t frames, size_t *got,

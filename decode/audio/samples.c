@@ -10,7 +10,7 @@ static const float SMALLEST_SAMPLE = 0x1p-60F; /* its square is still no denorma
 static inline float scrubbed(float sample)
 {
     float size = fabsf(sample);
-    float kept = (size >= SMALLEST_SAMPLE) & (size <= LARGEST_SCALE) ? sample : 0;
+    float kept = size >= SMALLEST_SAMPLE && size <= LARGEST_SCALE ? sample : 0;
     kept = kept > HT_MAX_SAMPLE ? HT_MAX_SAMPLE : kept;
     return kept < -HT_MAX_SAMPLE ? -HT_MAX_SAMPLE : kept;
 }

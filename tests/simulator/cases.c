@@ -1,0 +1,123 @@
+/* The named kinds of damage. Each applies to every signal. */
+#include "tests/simulator/simulator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LIMIT SIM_LIMIT_DB
+
+static const sim_case CASES[] = {
+    {"fair", {0}, false},
+    {"data", {.kind = SIM_DATA}, false},
+    {"inverted", {.polarity = -1}, false},
+    {"short-leader", {.leader_bytes = 12}, false},
+    {"pauses", {.pauses = 30, .pause_s = 0.02}, false},
+    {"long-pauses", {.kind = SIM_DATA, .pauses = 4, .pause_s = 1.5}, false},
+
+    {"deck-hifi", {.deck = SIM_DECK_HIFI}, false},
+    {"deck-portable", {.deck = SIM_DECK_PORTABLE}, false},
+    {"deck-askew", {.deck = SIM_DECK_ASKEW}, false},
+    {"deck-dubbed", {.deck = SIM_DECK_DUBBED}, false},
+    {"deck-muffled", {.deck = SIM_DECK_MUFFLED}, false},
+    {"deck-tinny", {.deck = SIM_DECK_TINNY}, false},
+    {"deck-boomy", {.deck = SIM_DECK_BOOMY}, false},
+
+    {"slow-15%", {.speed = 0.85}, false},
+    {"fast-15%", {.speed = 1.15}, false},
+    {"half-speed", {.speed = 0.5}, false},
+    {"double-speed", {.speed = 2, .deck = SIM_DECK_HIFI}, false},
+    {"drift-25%", {.speed = 1.05, .drift = -0.25}, false},
+    {"wow-5%", {.wow = 0.05}, false},
+    {"flutter-3%", {.flutter = 0.03}, false},
+    {"spin-up", {.spin_up_s = 0.25}, false},
+
+    {"hiss+8dB", {.hiss_db = LIMIT + 8}, false},
+    {"hiss+3dB", {.hiss_db = LIMIT + 3}, false},
+    {"hiss+1dB", {.hiss_db = LIMIT + 1}, false},
+    {"hiss-pink", {.hiss_db = LIMIT + 7, .hiss_tilt = -3}, false},
+    {"hiss-blue", {.hiss_db = LIMIT + 9, .hiss_tilt = 3}, false},
+    {"hum", {.hum = 3}, false},
+    {"whine", {.whine = 0.6}, false},
+    {"rumble", {.rumble = 1.2}, false},
+    {"clicks", {.clicks_per_s = 6}, false},
+    {"speech-over", {.speech = 0.4}, false},
+    {"offset", {.offset = 4}, false},
+
+    {"pumping", {.pumping_db = 16, .hiss_db = 42}, false},
+    {"print-through", {.print_through = 0.2}, false},
+    {"dropouts-10dB", {.dropouts = 8, .dropout_db = 10}, false},
+    {"dropouts-20dB", {.dropouts = 6, .dropout_db = 20, .hiss_db = 44}, false},
+
+    {"clipped", {.overload = 5}, false},
+    {"8-bit-11kHz", {.rate_hz = 11025, .bits = 8}, false},
+    {"8kHz", {.rate_hz = 8000, .bits = 16}, false},
+    {"96kHz", {.rate_hz = 96000}, false},
+    {"mp3", {.mp3 = true}, false},
+
+    {"stereo-dead", {.channels = SIM_STEREO_DEAD}, false},
+    {"stereo-inverted", {.channels = SIM_STEREO_INVERTED}, false},
+    {"stereo-delayed", {.channels = SIM_STEREO_DELAYED}, false},
+    {"stereo-music", {.channels = SIM_STEREO_MUSIC}, false},
+    {"stereo-holes", {.channels = SIM_STEREO, .holes = 2}, false},
+    {"stereo-hiss", {.channels = SIM_STEREO_DELAYED, .hiss_db = LIMIT}, false},
+    {"copies-holes", {.copies = 2, .holes = 1}, false},
+    {"takes-holes", {.takes = 3, .holes = 2}, false},
+    {"takes-hiss", {.takes = 3, .hiss_db = LIMIT - 1}, false},
+    {"two-versions", {.second_version = true, .hiss_db = LIMIT + 8}, false},
+    {"whole-side", {.other_files = 4}, false},
+    {"all-machines", {.other_files = 5, .other_machines = true}, false},
+
+    {"attic",
+     {.deck = SIM_DECK_ASKEW,
+      .speed = 0.93,
+      .wow = 0.02,
+      .hum = 0.8,
+      .dropouts = 5,
+      .dropout_db = 8,
+      .print_through = 0.08,
+      .hiss_db = 30},
+     false},
+    {"microphone",
+     {.deck = SIM_DECK_TINNY,
+      .rumble = 0.4,
+      .speech = 0.15,
+      .clicks_per_s = 1,
+      .hiss_tilt = -3,
+      .hiss_db = 30,
+      .mp3 = true},
+     false},
+    {"flat-batteries",
+     {.deck = SIM_DECK_PORTABLE,
+      .drift = -0.15,
+      .wow = 0.03,
+      .flutter = 0.01,
+      .whine = 0.2,
+      .pumping_db = 6,
+      .overload = 2,
+      .hiss_db = 32},
+     false},
+
+    {"hiss-1dB", {.hiss_db = LIMIT - 1}, true},
+    {"hiss-3dB", {.hiss_db = LIMIT - 3}, true},
+    {"hole", {.holes = 1}, true},
+    {"small-holes", {.holes = 2, .hole_s = 0.012}, true},
+    {"splice", {.splice_s = 0.12}, true},
+    {"repeat", {.repeat_s = 0.2}, true},
+    {"lost-start", {.lost_start = true}, true},
+    {"cut-short", {.cut_short = true}, true},
+};
+
+const sim_case *sim_case_at(size_t index)
+{
+    return index < sizeof CASES / sizeof *CASES ? &CASES[index] : NULL;
+}
+
+const sim_damage *sim_named(const char *name)
+{
+    for (size_t i = 0; sim_case_at(i); i++)
+        if (strcmp(CASES[i].name, name) == 0)
+            return &CASES[i].damage;
+    fprintf(stderr, "the simulator has no case called %s\n", name);
+    abort();
+}
