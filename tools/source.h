@@ -22,6 +22,8 @@ struct source {
     bool live;          /* it was audio from a pipe */
     bool incomplete;    /* listening ended early */
     ht_buffer bytes;    /* of an input that was no audio */
+    ht_format format;   /* of those bytes */
+    char **scratch;     /* for each take: the temporary file that `audio_paths` names, if any */
 };
 
 /* Reads one input, or several takes of one tape. Returns false, having said why, if the command
@@ -35,6 +37,8 @@ enum outcome source_outcome(const struct source *source);
 
 /* The options for reading, listing or writing, with warnings printed under `label`. */
 ht_format_options format_options(const struct options *options, const char *label);
+
+bool is_image(ht_format format); /* of a tape, so that it tells its machine */
 
 /* Reads a file of at most HT_MAX_INPUT_BYTES. Free `bytes` with ht_buffer_free in either case. */
 bool read_whole_file(const char *path, ht_buffer *bytes, ht_error *error);

@@ -14,7 +14,9 @@ void print_table(FILE *stream, const ht_tape *tape);
 void print_arrival(FILE *stream, const ht_file *file, size_t index);
 /* Status, faults, changed bytes and advice; nothing for a file that has none of them. */
 void print_file_findings(FILE *stream, const struct source *source, size_t index);
-/* The same for every file, and then the pulses that gave no file. */
+/* The pulses that gave no file, and the lack of any file. */
+void print_losses(FILE *stream, const struct source *source);
+/* Both of these, for the whole tape. */
 void print_findings(FILE *stream, const struct source *source);
 /* As in: 3 files: 2 verified, 1 damaged. The caller frees it. */
 char *describe_totals(const ht_tape *tape);

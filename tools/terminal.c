@@ -1,5 +1,6 @@
 #include "tools/terminal.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -129,6 +130,15 @@ void note(const char *format, ...)
     va_start(arguments, format);
     put_line("", format, arguments);
     va_end(arguments);
+}
+
+bool flush_results(void)
+{
+    static int failure;
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !failure)
+        failure = errno ? errno : EIO;
+    errno = failure;
+    return !failure;
 }
 
 static void draw_bar(const char *label, double fraction)

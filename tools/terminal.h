@@ -27,6 +27,9 @@ void print_coloured(FILE *stream, enum colour colour, const char *format, ...) P
 void complain(const char *format, ...) PRINTF_LIKE(1);
 void note(const char *format, ...) PRINTF_LIKE(1);
 
+/* Flushes standard output. If that, or any earlier write to it, failed, it sets errno. */
+bool flush_results(void);
+
 /* Keeps other threads' lines out of a paragraph. The calls may nest. */
 void terminal_lock(void);
 void terminal_unlock(void);

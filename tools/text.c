@@ -135,6 +135,23 @@ void suggestion_consider(struct suggestion *suggestion, const char *word)
     }
 }
 
+void sheet_open(struct sheet *sheet)
+{
+    sheet->stream = need(open_memstream(&sheet->data, &sheet->size));
+}
+
+ht_bytes sheet_bytes(struct sheet *sheet)
+{
+    bool whole = fflush(sheet->stream) == 0 && !ferror(sheet->stream);
+    return (ht_bytes){need(whole ? sheet->data : NULL), sheet->size};
+}
+
+void sheet_close(struct sheet *sheet)
+{
+    fclose(sheet->stream);
+    free(sheet->data);
+}
+
 /* FNV-1a. Output folders store these values, so the function must stay as it is. */
 uint64_t hash_bytes(ht_bytes bytes)
 {

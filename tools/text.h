@@ -3,6 +3,7 @@
 #define HTTAPE_TOOLS_TEXT_H
 
 #include <stdarg.h>
+#include <stdio.h>
 
 #include "formats/formats.h"
 
@@ -35,6 +36,16 @@ struct suggestion {
     size_t distance;
 };
 void suggestion_consider(struct suggestion *suggestion, const char *word);
+
+/* A stream that writes to memory. */
+struct sheet {
+    FILE *stream;
+    char *data;
+    size_t size;
+};
+void sheet_open(struct sheet *sheet);
+ht_bytes sheet_bytes(struct sheet *sheet);
+void sheet_close(struct sheet *sheet);
 
 uint64_t hash_bytes(ht_bytes bytes);
 

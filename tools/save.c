@@ -1,0 +1,136 @@
+#include "tools/save.h"
+
+#include <string.h>
+
+#include "tools/mastering.h"
+#include "tools/output.h"
+#include "tools/source.h"
+#include "tools/summary.h"
+#include "tools/tap.h"
+#include "tools/terminal.h"
+
+bool has_known_extension(const char *path)
+{
+    return ht_format_of_path(path) != HT_FORMAT_AUTO || ht_master_can_write(path_extension(path));
+}
+
+static bool choose_by_name(struct destination *destination, const char *name)
+{
+    ht_error error;
+    if (ht_format_find(name, &destination->format, &error) == HT_OK)
+        return true;
+    if (ht_master_can_write(name))
+        destination->audio_format = name;
+    else
+        complain("--format: %s; or audio: wav, flac, aiff, ogg, mp3, cpt", error.message);
+    return destination->audio_format != NULL;
+}
+
+static bool choose_format(struct destination *destination, const char *name, const char *unnamed)
+{
+    const char *path = destination->path;
+    if (name)
+        return choose_by_name(destination, name);
+    if (has_known_extension(path)) {
+        destination->format = ht_format_of_path(path);
+        if (destination->format == HT_FORMAT_AUTO)
+            destination->audio_format = path_extension(path);
+        return true;
+    }
+    if (is_standard_stream(path) || is_pipe(path))
+        return !unnamed || choose_by_name(destination, unnamed);
+    complain("%s: the name does not say what to write; end it in .wav, .cas, .bas, .cmd, .hex, "
+             ".bin, .txt or .ptp, or use --format",
+             path);
+    return false;
+}
+
+static bool is_text(ht_format format)
+{
+    return format == HT_FORMAT_TEXT || format == HT_FORMAT_BASIC || format == HT_FORMAT_DATA ||
+           format == HT_FORMAT_EDTASM || format == HT_FORMAT_HEX;
+}
+
+bool destination_choose(struct destination *destination, const char *path, const char *unnamed,
+                        const struct options *options)
+{
+    *destination = (struct destination){.path = path};
+    if (!choose_format(destination, options->format, unnamed))
+        return false;
+    if (is_standard_stream(path) && is_terminal(stdout) && !is_text(destination->format)) {
+        complain("standard output is a terminal, and this is not text; pipe it, or name a file");
+        return false;
+    }
+    return output_check(path);
+}
+
+enum outcome save_tape(const ht_tape *tape, const struct destination *destination,
+                       const struct options *options)
+{
+    if (destination->audio_format)
+        return write_master(tape, destination, options);
+    const char *label = output_label(destination->path);
+    ht_format_options format = format_options(options, label);
+    format.format = destination->format;
+    format.machine = HT_MACHINE_AUTO;
+    ht_buffer bytes = {0};
+    ht_error error;
+    bool saved = ht_tape_write(tape, &format, &bytes, &error) == HT_OK;
+    if (!saved)
+        complain("%s: %s", label, error.message);
+    saved = saved && output_write(destination->path, (ht_bytes){bytes.data, bytes.size});
+    ht_buffer_free(&bytes);
+    return saved ? OUTCOME_SOUND : OUTCOME_FAILED;
+}
+
+bool append_tape(ht_tape *tape, const ht_tape *more, const char *label)
+{
+    ht_error error;
+    for (size_t i = 0; i < ht_tape_count(more); i++) {
+        if (ht_tape_append(tape, ht_tape_file(more, i), &error) != HT_OK) {
+            complain("%s: %s", label, error.message);
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool retarget(struct source *source, const struct options *options)
+{
+    if (options->target == HT_MACHINE_AUTO && !options->read.name)
+        return true;
+    ht_format_options format = format_options(options, source->label);
+    format.machine = options->target;
+    ht_error error;
+    if (ht_tape_retarget(source->tape, &format, &error) == HT_OK)
+        return true;
+    complain("%s: %s", source->label, error.message);
+    return false;
+}
+
+static enum outcome add_input(ht_tape *tape, const char *path, const struct options *options)
+{
+    struct source source = {0};
+    enum outcome outcome = OUTCOME_FAILED;
+    if (source_read(&source, &path, 1, options)) {
+        print_findings(stderr, &source);
+        outcome = source_outcome(&source);
+        if (!retarget(&source, options) || !append_tape(tape, source.tape, source.label))
+            outcome = OUTCOME_FAILED;
+    }
+    source_free(&source);
+    return outcome;
+}
+
+enum outcome convert_inputs(const char *const *paths, size_t count,
+                            const struct destination *destination, const struct options *options)
+{
+    ht_tape *tape = need(ht_tape_create());
+    enum outcome outcome = OUTCOME_SOUND;
+    for (size_t i = 0; i < count; i++)
+        outcome = worse(outcome, add_input(tape, paths[i], options));
+    if (outcome != OUTCOME_FAILED && ht_tape_count(tape) > 0)
+        outcome = worse(outcome, save_tape(tape, destination, options));
+    ht_tape_destroy(tape);
+    return outcome;
+}

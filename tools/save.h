@@ -1,0 +1,26 @@
+/* Writing a tape as one file: an image, a text, a program or audio. */
+#ifndef HTTAPE_TOOLS_SAVE_H
+#define HTTAPE_TOOLS_SAVE_H
+
+#include "tools/command.h"
+
+struct destination {
+    const char *path;
+    const char *audio_format; /* NULL if it is no audio */
+    ht_format format;
+};
+
+bool has_known_extension(const char *path);
+/* Picks the format by --format or the extension, else `unnamed` for a pipe or a device, and checks
+ * that the path can be written. Says what is wrong before it returns false. */
+bool destination_choose(struct destination *destination, const char *path, const char *unnamed,
+                        const struct options *options);
+enum outcome save_tape(const ht_tape *tape, const struct destination *destination,
+                       const struct options *options);
+
+bool append_tape(ht_tape *tape, const ht_tape *more, const char *label);
+/* What encode and convert do: reads the inputs, rewrites them for the target and saves them. */
+enum outcome convert_inputs(const char *const *paths, size_t count,
+                            const struct destination *destination, const struct options *options);
+
+#endif

@@ -1,0 +1,116 @@
+#include "tools/tap.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tools/output.h"
+#include "tools/signals.h"
+#include "tools/text.h"
+
+enum {
+    BLOCK_SIZE = 1 << 16,
+    POLL_MS = 100,
+    LAST_BLOCKS = 16, /* after Ctrl-C: more than a pipe and a recorder hold back */
+};
+
+struct tap {
+    int from_fd, to_fd, copy_fd, saved_stdin;
+    int read_failure, copy_failure;
+    atomic_bool closing;
+    pthread_t thread;
+};
+
+static pthread_mutex_t stdin_owner = PTHREAD_MUTEX_INITIALIZER;
+
+bool is_pipe(const char *path)
+{
+    struct stat status;
+    int failed = is_standard_stream(path) ? fstat(STDIN_FILENO, &status) : stat(path, &status);
+    return !failed && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
+}
+
+/* Returns false at the end of the input. */
+static bool pass_block(struct tap *tap)
+{
+    char block[BLOCK_SIZE];
+    ssize_t size = read(tap->from_fd, block, sizeof block);
+    if (size < 0 && (errno == EINTR || errno == EAGAIN))
+        return true;
+    if (size <= 0) {
+        tap->read_failure = size < 0 ? errno : 0;
+        return false;
+    }
+    if (tap->copy_fd >= 0 && !tap->copy_failure && !write_all(tap->copy_fd, block, (size_t)size))
+        tap->copy_failure = errno;
+    return write_all(tap->to_fd, block, (size_t)size);
+}
+
+static void *flow(void *context)
+{
+    struct tap *tap = context;
+    for (int blocks_left = LAST_BLOCKS; blocks_left > 0 && !tap->closing;) {
+        bool ending = was_interrupted();
+        bool ready = poll(&(struct pollfd){tap->from_fd, POLLIN, 0}, 1, POLL_MS) > 0;
+        if (ready ? !pass_block(tap) : ending)
+            break;
+        blocks_left -= ending;
+    }
+    close(tap->to_fd);
+    return NULL;
+}
+
+static void release(struct tap *tap)
+{
+    int cause = errno;
+    if (tap->saved_stdin >= 0) {
+        dup2(tap->saved_stdin, STDIN_FILENO);
+        close(tap->saved_stdin);
+    }
+    if (tap->from_fd >= 0)
+        close(tap->from_fd);
+    clearerr(stdin);
+    free(tap);
+    pthread_mutex_unlock(&stdin_owner);
+    errno = cause;
+}
+
+struct tap *tap_open(const char *path, int copy_fd)
+{
+    struct tap *tap = allocate(1, sizeof *tap);
+    pthread_mutex_lock(&stdin_owner);
+    tap->copy_fd = copy_fd;
+    tap->saved_stdin = dup(STDIN_FILENO);
+    tap->from_fd = is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY);
+    int ends[2];
+    if (tap->saved_stdin >= 0 && tap->from_fd >= 0 && pipe(ends) == 0) {
+        dup2(ends[0], STDIN_FILENO);
+        close(ends[0]);
+        tap->to_fd = ends[1];
+        int failure = pthread_create(&tap->thread, NULL, flow, tap);
+        if (!failure)
+            return tap;
+        close(ends[1]);
+        errno = failure;
+    }
+    release(tap);
+    return NULL;
+}
+
+void tap_close(struct tap *tap, int *read_failure, int *copy_failure)
+{
+    tap->closing = true;
+    char block[BLOCK_SIZE];
+    while (fread(block, 1, sizeof block, stdin) > 0) /* the thread may be waiting to write */
+        continue;
+    pthread_join(tap->thread, NULL);
+    *read_failure = tap->read_failure;
+    *copy_failure = tap->copy_failure;
+    release(tap);
+}
