@@ -52,7 +52,7 @@ TOOL_OBJECTS := $(filter-out %/tools/main.o,$(call objects,tools/*.c tools/repor
 SUPPORT_OBJECTS := $(call objects,tests/support/*.c tests/simulator/*.c)
 SUPPORT_OBJECTS := $(filter-out $(BUILD)/tests/simulator/test_%,$(SUPPORT_OBJECTS))
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
-PROGRAM := $(if $(wildcard tools/main.c),$(BUILD)/httape)
+PROGRAM ?=
 
 # A rules.mk may add to the lists above.
 include $(wildcard */rules.mk */*/rules.mk)
