@@ -1,0 +1,64 @@
+#include "tools/report/parts.h"
+#include "tools/text.h"
+
+#include <math.h>
+#include <string.h>
+
+static const unsigned char PAGE[] = {
+#include "tools/report/page.inc"
+    0};
+static const char DATA_MARK[] = "@DATA@";
+
+static double or_zero(double value)
+{
+    return isfinite(value) ? value : 0;
+}
+
+static void put_recording(FILE *page, const ht_decoder *decoder, unsigned take)
+{
+    ht_reading r;
+    fputs(",\"readings\":[", page);
+    for (size_t i = 0; ht_decoder_reading(decoder, take, i, &r); i++)
+        fprintf(page, "%s[%.2f,%.1f,%.3f,%.1f]", i ? "," : "", r.seconds,
+                fmin(fmax(r.level_db, -120), 120), or_zero(r.speed), or_zero(r.signal_db));
+    ht_stretch s;
+    fputs("],\"stretches\":[", page);
+    for (size_t i = 0; ht_decoder_stretch(decoder, take, i, &s); i++)
+        fprintf(page, "%s{\"from\":%.2f,\"to\":%.2f,\"pulses\":%d}", i ? "," : "", s.from_s, s.to_s,
+                s.pulses);
+    putc(']', page);
+}
+
+static void put_take(FILE *page, const report_subject *subject, unsigned take)
+{
+    const char *path = subject->inputs[take];
+    fputs("{\"name\":", page);
+    report_put_string(page, is_standard_stream(path) ? "standard input" : path_base(path));
+    ht_audio *audio = report_reopen(subject, take);
+    if (audio)
+        fprintf(page, ",\"rate\":%.0f,\"channels\":%u,\"seconds\":%.2f", ht_audio_rate_hz(audio),
+                ht_audio_channels(audio), (double)ht_audio_frames(audio) / ht_audio_rate_hz(audio));
+    ht_audio_destroy(audio);
+    if (subject->decoder)
+        put_recording(page, subject->decoder, take);
+    putc('}', page);
+}
+
+ht_result report_write(FILE *page, const report_subject *subject, ht_error *error)
+{
+    const char *mark = strstr((const char *)PAGE, DATA_MARK);
+    fwrite(PAGE, 1, (size_t)(mark - (const char *)PAGE), page);
+    fputs("{\"version\":\"" HT_VERSION "\",\"takes\":[", page);
+    for (unsigned take = 0; take < subject->input_count; take++) {
+        fputs(take ? ",\n" : "", page);
+        put_take(page, subject, take);
+    }
+    fputs("],\n\"files\":", page);
+    report_put_files(page, subject);
+    fputs(",\n\"clips\":", page);
+    report_put_clips(page, subject);
+    fprintf(page, "}%s", mark + strlen(DATA_MARK));
+    if (ferror(page) && error)
+        snprintf(error->message, sizeof error->message, "the page could not be written");
+    return ferror(page) ? HT_ERROR_IO : HT_OK;
+}
