@@ -183,6 +183,7 @@ const char *sim_outcome_name(sim_outcome outcome);
 sim_outcome sim_decode(const sim_recording *recording, const ht_decode_options *options,
                        ht_tape **tape);
 bool sim_is_true_file(const sim_recording *recording, const ht_file *file);
+bool sim_all_found(const sim_recording *recording, const ht_tape *tape);
 sim_outcome sim_trial(sim_signal signal, const sim_damage *damage, uint64_t seed);
 sim_tally sim_trials(sim_signal signal, const sim_damage *damage, uint64_t seed, unsigned trials);
 

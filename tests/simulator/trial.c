@@ -26,7 +26,7 @@ bool sim_is_true_file(const sim_recording *recording, const ht_file *file)
     return false;
 }
 
-static bool all_found(const sim_recording *recording, const ht_tape *tape)
+bool sim_all_found(const sim_recording *recording, const ht_tape *tape)
 {
     for (size_t i = 0; i < recording->file_count; i++) {
         bool found = false;
@@ -57,7 +57,7 @@ static sim_outcome judge(const sim_recording *recording, const ht_tape *tape, bo
             return SIM_SILENT;
         doubted |= !sound;
     }
-    if (all_found(recording, tape))
+    if (sim_all_found(recording, tape))
         return doubted ? SIM_DOUBTED : SIM_EXACT;
     return doubted || ht_tape_count(tape) == 0 ? SIM_LOST : SIM_SILENT;
 }

@@ -1,0 +1,184 @@
+/* Sorts bits and files by the doubt that the decoder claims, and counts how many are wrong. */
+#include "tools/bench/bench.h"
+#include "tools/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    BANDS = 6,
+    TRIALS_FACTOR = 3,
+};
+
+/* A band reaches from its neighbour's doubt down to its own. */
+static const struct {
+    const char *name;
+    double doubt;
+} BAND[BANDS] = {
+    {"under 70 %", 0.3},    {"70-97 %", 0.03},       {"97-99.7 %", 0.003},
+    {"99.7-99.9 %", 0.001}, {"99.9-99.999 %", 1e-5}, {"over 99.999 %", -1},
+};
+
+/* Tapes around the limit, where there is doubt to be measured. */
+static const sim_damage TAPES[] = {
+    {.hiss_db = SIM_LIMIT_DB - 2}, {.hiss_db = SIM_LIMIT_DB - 1},
+    {.hiss_db = SIM_LIMIT_DB},     {.hiss_db = SIM_LIMIT_DB + 1, .hum = 1, .wow = 0.02},
+    {.hiss_db = SIM_LIMIT_DB + 2}, {.hiss_db = SIM_LIMIT_DB + 10, .dropouts = 6, .dropout_db = 13},
+};
+static const unsigned TAPE_COUNT = sizeof TAPES / sizeof *TAPES;
+
+struct band {
+    size_t count, wrong;
+    double expected; /* the sum of the doubts */
+};
+
+struct counts {
+    struct band bits[BANDS], files[BANDS];
+};
+
+struct batch {
+    sim_signal signal;
+    uint64_t seed;
+    struct counts *trials;
+};
+
+static void count(struct band *bands, double doubt, bool wrong)
+{
+    size_t i = 0;
+    while (doubt < BAND[i].doubt)
+        i++;
+    bands[i].count++;
+    bands[i].wrong += wrong;
+    bands[i].expected += doubt;
+}
+
+static int by_value(const void *left, const void *right)
+{
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static size_t nearest_bit(const sim_recording *recording, double seconds)
+{
+    size_t low = 0;
+    size_t high = 8 * recording->files[0].bytes.size - 1;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(recording->bit_s[middle] <= seconds ? &low : &high) = middle;
+    }
+    return seconds - recording->bit_s[low] < recording->bit_s[high] - seconds ? low : high;
+}
+
+/* The deck delays the signal, and the decoder may time a pulse by its middle. */
+static double median_delay_s(const sim_recording *recording, const ht_file *file)
+{
+    double delays[32];
+    size_t count = 0;
+    for (ht_bit bits[8];
+         count < 32 && count < recording->files[0].bytes.size && ht_file_bits(file, count, bits);
+         count++)
+        delays[count] = bits[0].seconds - recording->bit_s[8 * count];
+    qsort(delays, count, sizeof *delays, by_value);
+    return count > 0 && fabs(delays[count / 2]) < 0.001 ? delays[count / 2] : 0;
+}
+
+/* A bit is held against the one that was written at its time, so a slip costs only itself. */
+static void count_bits(struct band *bands, const sim_recording *recording, const ht_file *file)
+{
+    const ht_buffer *truth = &recording->files[0].bytes;
+    double delay_s = median_delay_s(recording, file);
+    ht_bit bits[8];
+    for (size_t at = 0; at < ht_file_bytes(file).size && ht_file_bits(file, at, bits); at++) {
+        for (size_t i = 0; i < 8 && ht_file_byte_state(file, at) != HT_BYTE_MISSING; i++) {
+            size_t bit = nearest_bit(recording, bits[i].seconds - delay_s);
+            bool written = truth->data[bit / 8] << bit % 8 & 0x80;
+            if (fabs(recording->bit_s[bit] - bits[i].seconds + delay_s) < 0.002)
+                count(bands, 1 - bits[i].confidence, bits[i].value != written);
+        }
+    }
+}
+
+static void try_one(void *context, unsigned index)
+{
+    const struct batch *batch = context;
+    /* Seeds rise within each kind of tape, which so gets both SYSTEM and BASIC files. */
+    uint64_t seed = batch->seed + index / TAPE_COUNT + index % TAPE_COUNT * 100000;
+    sim_recording recording = sim_record(batch->signal, &TAPES[index % TAPE_COUNT], seed);
+    ht_tape *tape = NULL;
+    sim_decode(&recording, &(ht_decode_options){.threads = 1}, &tape);
+    for (size_t i = 0; i < ht_tape_count(tape); i++) {
+        const ht_file *file = ht_tape_file(tape, i);
+        count_bits(batch->trials[index].bits, &recording, file);
+        if (ht_file_status(file) != HT_STATUS_DAMAGED)
+            count(batch->trials[index].files, ht_file_doubt(file),
+                  !sim_is_true_file(&recording, file));
+    }
+    ht_tape_destroy(tape);
+    sim_recording_free(&recording);
+}
+
+static void add_bands(struct band *sum, const struct band *bands)
+{
+    for (size_t i = 0; i < BANDS; i++)
+        sum[i] = (struct band){sum[i].count + bands[i].count, sum[i].wrong + bands[i].wrong,
+                               sum[i].expected + bands[i].expected};
+}
+
+static void print_signal(sim_signal signal, const struct band *bits)
+{
+    printf("| %-7s|", sim_signal_name(signal));
+    for (size_t i = 0; i < BANDS; i++)
+        printf(" %5zu (%7.1f) |", bits[i].wrong, bits[i].expected);
+    printf("\n");
+}
+
+/* Returns false where far more are wrong than claimed: thrice as many, beyond chance. */
+static bool print_bands(const char *what, const struct band *bands)
+{
+    bool honest = true;
+    printf("\n| called sure   | %9s | claimed right | were right | wrong (expected) |\n"
+           "|---|--:|--:|--:|--:|\n",
+           what);
+    for (const struct band *b = bands; b < bands + BANDS; b++) {
+        if (b->count == 0)
+            continue;
+        printf("| %-14s| %9zu | %11.4f %% | %8.4f %% | %6zu (%7.1f) |\n", BAND[b - bands].name,
+               b->count, 100 - 100 * b->expected / (double)b->count,
+               100 - 100 * (double)b->wrong / (double)b->count, b->wrong, b->expected);
+        honest &= (double)b->wrong <=
+                  3 * b->expected + 3 * sqrt(3 * b->expected) + 1e-5 * (double)b->count + 0.5;
+    }
+    return honest;
+}
+
+bool bench_calibration(const struct bench *bench)
+{
+    unsigned trials = TRIALS_FACTOR * bench->trials * TAPE_COUNT;
+    printf(
+        "%u tapes of each signal, in hiss around its limit and with dropouts. Wrong bits, and in\n"
+        "brackets the number that their confidences predict:\n\n| signal |",
+        trials);
+    for (size_t i = 0; i < BANDS; i++)
+        printf(" %15s |", BAND[i].name);
+    printf("\n|---|--:|--:|--:|--:|--:|--:|\n");
+    struct counts all = {0};
+    for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++) {
+        if (!bench_wants_signal(bench, signal))
+            continue;
+        struct batch batch = {signal, bench->seed, allocate(trials, sizeof *batch.trials)};
+        bench_parallel(trials, try_one, &batch);
+        struct band bits[BANDS] = {0};
+        for (unsigned i = 0; i < trials; i++) {
+            add_bands(bits, batch.trials[i].bits);
+            add_bands(all.files, batch.trials[i].files);
+        }
+        print_signal(signal, bits);
+        add_bands(all.bits, bits);
+        free(batch.trials);
+    }
+    bool bits_honest = print_bands("bits", all.bits);
+    bool files_honest = print_bands("files", all.files);
+    printf("\nDamaged files claim nothing, and are left out of the last table.\n");
+    return bits_honest && files_honest;
+}
