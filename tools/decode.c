@@ -186,7 +186,7 @@ static enum outcome sum_up(struct rescue *rescue)
     }
     twins_print(&rescue->twins);
     if (rescue->job_count > 1) {
-        note("%zu inputs: %zu sound, %zu need attention, %zu failed", rescue->job_count,
+        note("%zu inputs: %zu sound, %zu with problems, %zu failed", rescue->job_count,
              counts[OUTCOME_SOUND], counts[OUTCOME_UNSOUND], counts[OUTCOME_FAILED]);
         for (size_t i = 0; i < ended; i++)
             if (rescue->jobs[i].outcome != OUTCOME_SOUND)

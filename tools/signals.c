@@ -60,6 +60,7 @@ bool was_interrupted(void)
 }
 
 /* Returns whether `before` was there. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): it does not see into atomics */
 static bool replace_entry(char *before, char *after)
 {
     for (size_t i = 0; i < MAX_TEMPORARIES; i++) {

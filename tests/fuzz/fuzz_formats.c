@@ -1,0 +1,61 @@
+/* Reads the input as the format that $FUZZ_FORMAT names, then lists, writes and retargets it. */
+#include "tests/fuzz/fuzz.h"
+
+static void require_same_after_image(const ht_file *file)
+{
+    ht_tape *single = ht_tape_create(), *again = ht_tape_create();
+    ht_buffer image = {0};
+    REQUIRE(ht_tape_append(single, file, NULL) == HT_OK);
+    REQUIRE(ht_tape_write(single, NULL, &image, NULL) == HT_OK);
+    ht_format_options options = {.machine = ht_file_machine(file)};
+    options.format = options.machine == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
+    REQUIRE(ht_tape_read(again, (ht_bytes){image.data, image.size}, &options, NULL) == HT_OK);
+    REQUIRE(ht_tape_count(again) > 0);
+    REQUIRE(ht_file_crc32(ht_tape_file(again, 0)) == ht_file_crc32(file));
+    ht_buffer_free(&image);
+    ht_tape_destroy(single);
+    ht_tape_destroy(again);
+}
+
+static void write_every_format(const ht_tape *tape, ht_format_options options)
+{
+    for (options.format = HT_FORMAT_CAS; ht_format_name(options.format); options.format++) {
+        ht_buffer output = {0};
+        ht_error error = {""};
+        REQUIRE(ht_tape_write(tape, &options, &output, &error) == HT_OK || error.message[0]);
+        ht_buffer_free(&output);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static const char *const ENCODINGS[] = {NULL, "cp852", "windows-1250", "iso-8859-2"};
+    ht_bytes input = {data, size};
+    struct choices choices = take_choices(&input);
+    ht_format_options options = {
+        .machine = choose_machine(choices.machine),
+        .charset = (ht_charset)(choices.first % (HT_CHARSET_PRIMO + 1)),
+        .encoding = ENCODINGS[choices.second % 4],
+        .arrays = choices.second & 4 ? "int,string,single,double" : NULL,
+        .load = (uint16_t)(choices.second << 8),
+    };
+    const char *format = getenv("FUZZ_FORMAT");
+    REQUIRE(ht_format_find(format ? format : "auto", &options.format, NULL) == HT_OK);
+    options.has_load = options.format == HT_FORMAT_BINARY;
+
+    ht_tape *tape = ht_tape_create();
+    ht_error error = {""};
+    if (ht_tape_read(tape, input, &options, &error) != HT_OK)
+        REQUIRE(error.message[0] && ht_tape_count(tape) == 0);
+    for (size_t i = 0; i < ht_tape_count(tape); i++) {
+        const ht_file *file = ht_tape_file(tape, i);
+        require_safe_listing(file, &options);
+        if (ht_status_is_sound(ht_file_status(file)) && ht_file_kind(file) != HT_KIND_UNKNOWN)
+            require_same_after_image(file);
+    }
+    options.machine = choose_machine(choices.third);
+    if (ht_tape_count(tape) > 0 && ht_tape_retarget(tape, &options, NULL) == HT_OK)
+        write_every_format(tape, options);
+    ht_tape_destroy(tape);
+    return 0;
+}

@@ -1,0 +1,19 @@
+# make fuzz: libFuzzer on each parser and on the decoder, one after the other. What it learns, and
+# any input that fails, stays in build/fuzz/corpus/.
+
+FUZZ_SECONDS ?= 120
+FUZZ_TARGETS ?= auto cas ptp pri basic data edtasm disk-basic cmd hex bin audio decoder
+FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
+
+$(FUZZERS): %: %.o $(BUILD)/libhttape.a
+	$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+fuzzers: $(FUZZERS)
+
+fuzz: $(BUILD)/httape
+	@tools/setup check fuzz
+	$(MAKE) -s $(PARALLEL) fuzzers BUILD=$(BUILD)/fuzz CC=clang VECTORISE= \
+		CFLAGS='-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
+	tests/fuzz/run $(BUILD) $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+.PHONY: fuzz fuzzers
