@@ -222,6 +222,9 @@ enum {
     HT_MAX_INPUT_BYTES = 16 * 1024 * 1024
 };
 
+/* What ht_tape_read would take `input` for; AUTO if nothing. */
+HT_API ht_format ht_format_detect(ht_bytes input, const ht_format_options *options);
+
 /* Appends the files of an image, listing or program to `tape`: all of them, or on failure none.
  * Damage is no failure; it shows in each file's status. HT_ERROR_UNKNOWN means that `input` is
  * none of the formats above. Audio is for decode.h, and should be ruled out first. */

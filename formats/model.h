@@ -18,7 +18,11 @@ typedef struct {
     uint8_t take, channel;
 } ht_mark;
 
-/* A block, a line or a PRIMO record, as the parser found it. */
+/* The number of a part whose head was lost. */
+#define HT_NO_NUMBER 0xFFFFFFFFU
+
+/* A block, a line or a PRIMO record, as the parser found it. A Level I record is one block. Damage
+ * that hides the borders between parts makes one part of them all. */
 typedef struct {
     size_t offset, size;
     unsigned number; /* load address or line number */
@@ -49,6 +53,7 @@ struct ht_file {
     size_t size;
     char name[128];
     bool has_checksums;
+    bool has_end; /* the record's own structure says that it ends at `size` */
     ht_part *parts;
     size_t part_count;
 
@@ -80,7 +85,7 @@ void ht_file_destroy(ht_file *file);
 
 /* Finds the kind, name, logical end, parts and structural faults, replacing earlier ones. It reads
  * on past damage, trusts no byte that is marked missing, and changes none. A fragment is parsed as
- * the kind that is already set. */
+ * the kind that is already set. An HT file becomes a Model III file if its links say so. */
 ht_result ht_file_parse(ht_file *file, ht_error *error);
 
 /* Each returns false when memory runs out. Faults are kept in order of offset. */
