@@ -79,6 +79,7 @@ typedef struct {
     double gain_db;     /* play louder than recorded */
     double speed;       /* play faster than recorded; the default is 1 */
     double run_s;       /* with `rom`: start the program and let it run for so long */
+    ht_charset charset; /* of the screen */
     ht_buffer *screen;  /* if given, gets the screen at the end appended, as UTF-8 lines */
     void *reserved[8];
 } ht_verify_options;
@@ -104,7 +105,7 @@ typedef struct {
 HT_API bool ht_machine_is_emulated(ht_machine machine);
 
 /* Types the command that loads `file`, plays the audio from `from_s` to `to_s`, and compares memory
- * with `file`. A load that fails is a verdict; a wrong ROM or option is an error. */
+ * with `file`. A load that fails is a verdict; a wrong ROM gives HT_ERROR_INPUT. */
 HT_API ht_result ht_verify(const ht_file *file, const ht_player *player, double from_s, double to_s,
                            const ht_verify_options *options, ht_verdict *verdict, ht_error *error);
 

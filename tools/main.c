@@ -9,7 +9,8 @@
 #include "tools/terminal.h"
 
 static const struct command *const COMMANDS[] = {
-    &DECODE_COMMAND, &ENCODE_COMMAND, &CONVERT_COMMAND, &INFO_COMMAND, &LIST_COMMAND, &BITS_COMMAND,
+    &DECODE_COMMAND, &ENCODE_COMMAND, &CONVERT_COMMAND, &INFO_COMMAND,
+    &LIST_COMMAND,   &BITS_COMMAND,   &VERIFY_COMMAND,
 };
 enum {
     COMMAND_COUNT = sizeof COMMANDS / sizeof COMMANDS[0] /* NOLINT(bugprone-sizeof-expression) */

@@ -1,0 +1,60 @@
+/* What an owner types to load a file. */
+#include "encode/emulator/operator.h"
+#include "formats/buffer.h"
+#include "formats/model.h"
+
+static void describe_basic(const ht_file *file, const char *name, ht_buffer *text)
+{
+    const char *quote = *name ? "\"" : "";
+    ht_buffer_printf(text, "type CLOAD%s%s%s", quote, name, quote);
+    if (file->machine == HT_MACHINE_HT)
+        ht_buffer_printf(text, " (external socket: CLOAD#-2,%s%s%s)", quote, name, quote);
+    ht_buffer_text(text, ", then RUN");
+}
+
+static void describe_system(const ht_file *file, const char *name, ht_buffer *text)
+{
+    if (file->machine == HT_MACHINE_LEVEL1)
+        ht_buffer_text(text, "type CLOAD; the program starts itself");
+    else if (!*name)
+        ht_buffer_text(text,
+                       "rename it first: SYSTEM asks for a name, and this one cannot be typed");
+    else
+        ht_buffer_printf(
+            text, "type SYSTEM, at *? type %s, and at the next *? type /%s", name,
+            file->machine == HT_MACHINE_HT ? " (SYSTEM reads only the built-in recorder)" : "");
+}
+
+static void describe_primo(const ht_file *file, ht_buffer *text)
+{
+    if (file->kind == HT_KIND_DATA)
+        ht_buffer_printf(text, "a program reads it with OPEN \"%s\" and INPUT#", file->name);
+    else
+        ht_buffer_printf(text, "type LOAD%s", file->kind == HT_KIND_BASIC ? ", then RUN" : "");
+}
+
+ht_result ht_load_instructions(const ht_file *file, ht_buffer *text, ht_error *error)
+{
+    char name[HT_TYPED_NAME_SIZE];
+    ht_operator_name(file, name);
+    bool is_program = file->kind == HT_KIND_BASIC || file->kind == HT_KIND_SYSTEM;
+    if (is_program &&
+        (file->machine == HT_MACHINE_MODEL3 || file->machine == HT_MACHINE_MODEL3_1500))
+        ht_buffer_printf(text, "answer Cass? with %c, ",
+                         file->machine == HT_MACHINE_MODEL3 ? 'L' : 'H');
+
+    if (file->kind == HT_KIND_UNKNOWN)
+        ht_buffer_text(text, "the ROM cannot load it; the program that it belongs to does");
+    else if (file->machine == HT_MACHINE_PRIMO)
+        describe_primo(file, text);
+    else if (file->kind == HT_KIND_BASIC)
+        describe_basic(file, name, text);
+    else if (file->kind == HT_KIND_SYSTEM)
+        describe_system(file, name, text);
+    else if (file->kind == HT_KIND_EDTASM)
+        ht_buffer_printf(text, "in EDTASM, type L %s", file->name);
+    else
+        ht_buffer_printf(text, "a program reads it with INPUT#-1%s",
+                         file->machine == HT_MACHINE_HT ? " (external socket: INPUT#-2)" : "");
+    return ht_buffer_result(text, error);
+}
