@@ -4,8 +4,7 @@
 #include "formats/records/records.h"
 
 enum {
-    MAX_STRAY_BYTES = 8,  /* after any record, as the motor stops */
-    MAX_NOISE_BYTES = 64, /* after one that is plainly text */
+    MAX_NOISE_BYTES = 64, /* after a record that is plainly text */
 };
 
 typedef struct {
@@ -57,7 +56,7 @@ ht_match ht_data_match(const ht_scan *scan)
         is_text |= text.control * 16 <= end;
     else if (rest > 0 && scan->bytes[size - 1] == '\r') /* several lines: someone's own format */
         is_text = false;
-    else if (rest > MAX_STRAY_BYTES)
+    else if (rest > HT_STRAY_BYTES)
         is_text = rest <= MAX_NOISE_BYTES && end >= 3 && text.printable == end &&
                   !is_mostly_printable(after);
     if (!is_text)

@@ -8,6 +8,7 @@ enum {
     HT_NAME_SIZE = 6, /* of SYSTEM and EDTASM files */
     HT_NAMED_HEADER_SIZE = 1 + HT_NAME_SIZE,
     HT_BLOCK_DATA_MAX = 256,
+    HT_STRAY_BYTES = 8, /* may follow any record, as the motor stops */
 
     HT_SYSTEM_HEADER = 0x55,
     HT_SYSTEM_BLOCK = 0x3C,

@@ -1,0 +1,185 @@
+/* The table of formats, and reading and writing through it. */
+#include "formats/containers/containers.h"
+#include "formats/text/text.h"
+#include "formats/text/unicode.h"
+
+typedef struct {
+    const char *name;
+    const char *extension, *other_extensions;
+    const char *title;
+    bool holds_several;
+    ht_reader *read;
+    ht_writer *write;
+} format_info;
+
+static const format_info FORMATS[] = {
+    [HT_FORMAT_AUTO] = {"auto", "cas", "", "", true, NULL, NULL},
+    [HT_FORMAT_CAS] = {"cas", "cas", "cgc", "a CAS image", true, ht_cas_read, ht_cas_write},
+    [HT_FORMAT_TEXT] = {"txt", "txt", "text", "text", true, ht_text_read, ht_text_write},
+    [HT_FORMAT_BASIC] = {"bas", "bas", "", "a BASIC listing", true, ht_text_read, ht_text_write},
+    [HT_FORMAT_DATA] = {"data", "dat", "data csv", "data text", true, ht_text_read, ht_text_write},
+    [HT_FORMAT_EDTASM] = {"asm", "asm", "src edt", "EDTASM source", true, ht_text_read,
+                          ht_text_write},
+    [HT_FORMAT_DISK_BASIC] = {"disk-bas", "bas", "", "disk BASIC", false, ht_disk_read,
+                              ht_disk_write},
+    [HT_FORMAT_CMD] = {"cmd", "cmd", "", "a /CMD file", false, ht_cmd_read, ht_cmd_write},
+    [HT_FORMAT_HEX] = {"hex", "hex", "ihx ihex", "Intel HEX", false, ht_hex_read, ht_hex_write},
+    [HT_FORMAT_BINARY] = {"bin", "bin", "rom", "raw binary", false, ht_binary_read,
+                          ht_binary_write},
+    [HT_FORMAT_PTP] = {"ptp", "ptp", "", "a .ptp image", true, ht_ptp_read, ht_ptp_write},
+    [HT_FORMAT_PRI] = {"pri", "pri", "", "a .pri file", false, ht_pri_read, ht_pri_write},
+};
+
+static bool is_listed(ht_format format)
+{
+    return (size_t)format < HT_COUNT(FORMATS);
+}
+
+const char *ht_format_name(ht_format format)
+{
+    return is_listed(format) ? FORMATS[format].name : NULL;
+}
+
+const char *ht_format_extension(ht_format format)
+{
+    return is_listed(format) ? FORMATS[format].extension : NULL;
+}
+
+static const char *name_at(int index)
+{
+    return ht_format_name((ht_format)index);
+}
+
+ht_result ht_format_find(const char *name, ht_format *format, ht_error *error)
+{
+    int index = ht_name_find(name, name_at, "format", error);
+    if (index < 0)
+        return HT_ERROR_ARGUMENT;
+    *format = (ht_format)index;
+    return HT_OK;
+}
+
+ht_format ht_format_of_path(const char *path)
+{
+    for (size_t i = HT_FORMAT_AUTO + 1; i < HT_COUNT(FORMATS); i++)
+        if (ht_path_has_extension(path, FORMATS[i].extension) ||
+            ht_path_has_extension(path, FORMATS[i].other_extensions))
+            return (ht_format)i;
+    return HT_FORMAT_AUTO;
+}
+
+ht_format ht_text_format(ht_kind kind)
+{
+    if (kind == HT_KIND_BASIC)
+        return HT_FORMAT_BASIC;
+    return kind == HT_KIND_DATA ? HT_FORMAT_DATA : HT_FORMAT_EDTASM;
+}
+
+ht_kind ht_text_format_kind(ht_format format)
+{
+    for (ht_kind kind = HT_KIND_UNKNOWN; ht_kind_name(kind); kind++)
+        if (ht_kind_is_text(kind) && ht_text_format(kind) == format)
+            return kind;
+    return HT_KIND_UNKNOWN;
+}
+
+ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
+                       ht_error *error)
+{
+    ht_format_options chosen = ht_options_or_defaults(options);
+    if (!is_listed(chosen.format) || !ht_machine_name(chosen.machine))
+        return ht_fail(error, HT_ERROR_ARGUMENT, "there is no such format or machine");
+    if (input.size > HT_MAX_INPUT_BYTES)
+        return ht_fail(error, HT_ERROR_LIMIT, "an image or text may be at most %d MiB long",
+                       HT_MAX_INPUT_BYTES >> 20);
+    if (input.size == 0)
+        return ht_fail(error, HT_ERROR_UNKNOWN, "it is empty");
+    chosen.format = ht_format_detect(input, &chosen);
+    if (chosen.format == HT_FORMAT_AUTO)
+        return ht_fail(error, HT_ERROR_UNKNOWN, "%s",
+                       ht_looks_like_text(input) ? "this text is no BASIC, assembler source or "
+                                                   "Intel HEX; if it is data, name it .dat"
+                                                 : "this is no tape image, program or listing; if "
+                                                   "it is raw machine code, give --load");
+
+    size_t count = tape->count;
+    ht_result result = FORMATS[chosen.format].read(tape, input, &chosen, error);
+    if (result == HT_OK && tape->count == count)
+        result = ht_fail(error, HT_ERROR_UNKNOWN, "read as %s, it holds no file",
+                         FORMATS[chosen.format].title);
+    if (result != HT_OK)
+        ht_tape_truncate(tape, count);
+    return result;
+}
+
+ht_result ht_refuse_kind(const ht_tape *tape, size_t index, ht_format format, ht_error *error)
+{
+    static const char *const KINDS[] = {"a record of unknown kind", "machine code", "BASIC", "data",
+                                        "assembler source",         "a screen"};
+    const ht_file *file = tape->files[index];
+    return ht_fail(error, HT_ERROR_CANNOT_HOLD,
+                   "file %zu is %s for the %s, which %s cannot hold; a .%s can", index + 1,
+                   KINDS[file->kind], ht_machine_get(file->machine)->title, FORMATS[format].title,
+                   file->machine == HT_MACHINE_PRIMO ? "ptp" : "cas");
+}
+
+static size_t count_unsound(const ht_tape *tape)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < tape->count; i++)
+        count += !ht_status_is_sound(ht_file_status(tape->files[i]));
+    return count;
+}
+
+/* Only the signal may have shown a fault, and few formats have a place to note one. */
+static void warn_if_damage_is_hidden(const ht_tape *tape, const ht_format_options *options,
+                                     ht_bytes written)
+{
+    ht_tape *again = options->warn && count_unsound(tape) ? ht_tape_create() : NULL;
+    if (!again)
+        return;
+    ht_tape_read(again, written, &(ht_format_options){.format = options->format}, NULL);
+    if (count_unsound(again) < count_unsound(tape))
+        ht_warn(options, "%s cannot show all that is wrong here, and may later pass for sound",
+                FORMATS[options->format].title);
+    ht_tape_destroy(again);
+}
+
+static void warn_of_trailing_bytes(const ht_tape *tape, const ht_format_options *options)
+{
+    for (size_t i = 0; options->format != HT_FORMAT_CAS && i < tape->count; i++) {
+        ht_bytes trailing = ht_file_trailing(tape->files[i]);
+        if (trailing.size - ht_bytes_run(trailing, 0) > HT_STRAY_BYTES)
+            ht_warn(options, "%zu bytes follow the end of file %zu, and %s leaves them out",
+                    trailing.size, i + 1, FORMATS[options->format].title);
+    }
+}
+
+ht_result ht_tape_write(const ht_tape *tape, const ht_format_options *options, ht_buffer *output,
+                        ht_error *error)
+{
+    ht_format_options chosen = ht_options_or_defaults(options);
+    if (!is_listed(chosen.format))
+        return ht_fail(error, HT_ERROR_ARGUMENT, "there is no such format");
+    if (tape->count == 0)
+        return ht_fail(error, HT_ERROR_ARGUMENT, "there is no file to write");
+    if (chosen.format == HT_FORMAT_AUTO)
+        chosen.format = tape->files[0]->machine == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
+    const format_info *format = &FORMATS[chosen.format];
+    if (tape->count > 1 && !format->holds_several)
+        return ht_fail(error, HT_ERROR_CANNOT_HOLD,
+                       "%s holds one file, and there are %zu; decode into a folder to part them",
+                       format->title, tape->count);
+
+    size_t size = output->size;
+    ht_result result = format->write(tape, &chosen, output, error);
+    if (result == HT_OK)
+        result = ht_buffer_result(output, error);
+    if (result != HT_OK) {
+        ht_buffer_truncate(output, size);
+        return result;
+    }
+    warn_of_trailing_bytes(tape, &chosen);
+    warn_if_damage_is_hidden(tape, &chosen, ht_bytes_from(ht_buffer_bytes(output), size));
+    return HT_OK;
+}

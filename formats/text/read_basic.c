@@ -1,0 +1,192 @@
+/* A listing, entered as if it were typed at the machine. */
+#include <stdlib.h>
+
+#include "formats/options.h"
+#include "formats/text/text.h"
+#include "formats/text/tokeniser.h"
+
+enum {
+    LEVEL1_MAX_LINE_NUMBER = 32767,
+    LONGEST_EDITABLE_LINE = 255,
+    MAX_LINES = 4 * 0x10000, /* each number several times over */
+};
+
+/* The size of a line that is only a number, and deletes. */
+#define DELETION SIZE_MAX
+
+static bool is_plain(const ht_symbols *line, size_t at, bool (*test)(int code))
+{
+    return at < line->count && !line->symbols[at].flags && test(line->symbols[at].code);
+}
+
+static bool is_space(int code)
+{
+    return code == ' ';
+}
+
+static size_t skip_spaces(const ht_symbols *line, size_t at)
+{
+    while (is_plain(line, at, is_space))
+        at++;
+    return at;
+}
+
+/* Spaces may stand between the digits. Returns where the text starts. */
+static size_t read_number(const ht_symbols *line, unsigned *number)
+{
+    size_t end = 0;
+    *number = 0;
+    for (size_t at; is_plain(line, at = skip_spaces(line, end), ht_is_digit); end = at + 1)
+        *number = (unsigned)ht_min(10 * *number + line->symbols[at].code - '0', UINT16_MAX + 1);
+    return end + is_plain(line, end, is_space);
+}
+
+static const char *objection(ht_dialect dialect, ht_mode mode, ht_symbol symbol)
+{
+    bool is_level1 = dialect == HT_DIALECT_LEVEL1;
+    if (symbol.flags & (HT_SYMBOL_MISSING | HT_SYMBOL_NOTHING))
+        return NULL;
+    if (symbol.code == (is_level1 ? '\r' : 0))
+        return "this byte ends a line on the machine, so no line can hold it";
+    if (symbol.code >= HT_TOKEN_FIRST && !symbol.flags && mode == HT_MODE_CODE && !is_level1)
+        return "a block graphic outside a string would be stored as a keyword; is a quote missing?";
+    return NULL;
+}
+
+static ht_result tokenise(const ht_section *section, size_t at, ht_buffer *output, ht_error *error)
+{
+    const ht_symbols *line = &section->symbols;
+    ht_dialect dialect = ht_machine_get(section->machine)->dialect;
+    for (ht_mode mode = HT_MODE_CODE; at < line->count;) {
+        const char *cause = objection(dialect, mode, line->symbols[at]);
+        if (cause)
+            return ht_fail(error, HT_ERROR_INPUT, "line %zu, column %u: %s", line->line,
+                           (unsigned)line->symbols[at].column, cause);
+        ht_step step = ht_tokenise_step(dialect, &mode, line->symbols + at, line->count - at);
+        ht_buffer_append(output, step.bytes, step.size);
+        at += step.typed;
+    }
+    return HT_OK;
+}
+
+static unsigned highest_number(const ht_section *section)
+{
+    if (section->heading.keeps_order)
+        return UINT16_MAX;
+    return section->machine == HT_MACHINE_LEVEL1 ? LEVEL1_MAX_LINE_NUMBER : HT_MAX_LINE_NUMBER;
+}
+
+static ht_result enter_line(ht_section *section, ht_bytes text, ht_lines *lines, ht_error *error)
+{
+    const ht_symbols *symbols = &section->symbols;
+    ht_result result = ht_section_spell(section, text, error);
+    if (result != HT_OK)
+        return result;
+    ht_line line = {.at = lines->bytes.size, .sound = true};
+    size_t at = read_number(symbols, &line.number);
+    if (line.number > highest_number(section))
+        return ht_fail(error, HT_ERROR_INPUT, "line %zu, column %zu: line numbers end at %u",
+                       symbols->line, skip_spaces(symbols, 0) + 1, highest_number(section));
+    if (lines->count == MAX_LINES || lines->bytes.size > MAX_LINES)
+        return ht_fail(error, HT_ERROR_CANNOT_HOLD,
+                       "line %zu: the program is too big for any memory", symbols->line);
+
+    result = tokenise(section, at, &lines->bytes, error);
+    line.size = lines->bytes.size - line.at;
+    if (line.size > LONGEST_EDITABLE_LINE && !symbols->has_missing)
+        ht_warn(section->options,
+                "line %zu: BASIC line %u will load, but is too long to list or edit", symbols->line,
+                line.number);
+    if (skip_spaces(symbols, at) == symbols->count)
+        line.size = DELETION;
+    line.head = symbols->line; /* kept for the order of equal numbers, and for warnings */
+    ht_lines_add(lines, line);
+    return result;
+}
+
+static int compare_lines(const void *left, const void *right)
+{
+    const ht_line *a = left, *b = right;
+    if (a->number != b->number)
+        return a->number < b->number ? -1 : 1;
+    return (a->head > b->head) - (a->head < b->head);
+}
+
+static void sort_lines(const ht_section *section, ht_lines *lines)
+{
+    for (size_t i = 1; i < lines->count; i++)
+        if (lines->lines[i].number < lines->lines[i - 1].number) {
+            ht_warn(section->options,
+                    "line %zu: BASIC line %u is out of order; the lines are sorted",
+                    lines->lines[i].head, lines->lines[i].number);
+            qsort(lines->lines, lines->count, sizeof *lines->lines, compare_lines);
+            return;
+        }
+}
+
+/* As on the machine, the last line of a number counts, and a number alone deletes. */
+static void settle_lines(const ht_section *section, ht_lines *lines)
+{
+    bool keeps_order = section->heading.keeps_order;
+    if (!keeps_order)
+        sort_lines(section, lines);
+    size_t kept = 0;
+    for (size_t i = 0; i < lines->count; i++) {
+        const ht_line *line = &lines->lines[i];
+        if (!keeps_order && i + 1 < lines->count && line[1].number == line->number)
+            ht_warn(section->options, "line %zu: BASIC line %u comes again; this later one counts",
+                    line[1].head, line->number);
+        else if (line->size == DELETION)
+            ht_warn(section->options, "line %zu: a number alone makes no line, so %u is left out",
+                    line->head, line->number);
+        else
+            lines->lines[kept++] = *line;
+    }
+    lines->count = kept;
+}
+
+static ht_result enter_lines(ht_section *section, ht_lines *lines, ht_error *error)
+{
+    ht_result result = HT_OK;
+    size_t title = 0;
+    for (ht_bytes text; result == HT_OK && ht_section_next(section, &text);) {
+        const uint8_t *first = ht_trim(text).data;
+        if (ht_is_digit(*first))
+            result = enter_line(section, text, lines, error);
+        else if (*first != '#' && lines->count)
+            return ht_fail(error, HT_ERROR_INPUT,
+                           "line %zu, column %zu: a line must start with its number; join this to "
+                           "the line above, or put # before it",
+                           section->reader.number, (size_t)(first - text.data) + 1);
+        else if (*first != '#' && !title)
+            title = section->reader.number;
+    }
+    if (title && !lines->count && result == HT_OK && !lines->bytes.failed)
+        return ht_fail(error, HT_ERROR_INPUT,
+                       "line %zu, column 1: no line has a number, so this is no BASIC program",
+                       title);
+    if (title && result == HT_OK)
+        ht_warn(section->options, "line %zu: the text above the first numbered line is left out",
+                title);
+    return result;
+}
+
+ht_result ht_read_basic(ht_section *section, ht_error *error)
+{
+    ht_lines lines = {0};
+    ht_buffer name = {0};
+    ht_file *file = NULL;
+    unsigned start = section->heading.start;
+    ht_result result = enter_lines(section, &lines, error);
+    if (result == HT_OK)
+        result = ht_section_name(section, &name, error);
+    if (result == HT_OK) {
+        settle_lines(section, &lines);
+        result = ht_lines_to_basic(&lines, section->machine,
+                                   start ? start : ht_machine_get(section->machine)->basic_start,
+                                   ht_buffer_bytes(&name), &file, error);
+    }
+    ht_buffer_free(&name);
+    ht_lines_free(&lines);
+    return result == HT_OK ? ht_section_finish(section, file, error) : result;
+}
