@@ -11,10 +11,7 @@ $(BUILD)/tools/report/report.o: $(BUILD)/tools/report/page.inc
 $(BUILD)/tools/report/report.o: ALL_CFLAGS += -I$(BUILD)
 
 # Tries the page in headless Chromium, and leaves screenshots in $(BUILD)/report.
-test-report: $(BUILD)/httape $(BUILD)/tests/report/record
+test-report: $(BUILD)/httape $(BUILD)/wear
 	$(PYTHON) -B tests/report/browse.py $^ $(BUILD)/report
-
-$(BUILD)/tests/report/record: $(BUILD)/tests/report/record.o $(BUILD)/libsupport.a $(BUILD)/libhttape.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 .PHONY: test-report
