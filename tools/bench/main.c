@@ -152,11 +152,11 @@ int main(int argc, char **argv)
     for (int option = 0; (option = getopt_long(argc, argv, "", OPTIONS, NULL)) != -1;)
         if (!set_option(&bench, option, optarg))
             return usage(option == 'h' ? 0 : 2);
+    bool peer_fits = !peer || !*peer || (strstr(peer, "{input}") && strstr(peer, "{output}"));
     int known = 0;
     for (const struct section *section = SECTIONS; section->name; section++)
         known += is_among(section->name, argv + optind);
-    if (known < argc - optind ||
-        (bench.peer && !(strstr(peer, "{input}") && strstr(peer, "{output}"))))
+    if (known < argc - optind || !peer_fits)
         return usage(2);
     setvbuf(stdout, NULL, _IOLBF, 0);
     fftwf_make_planner_thread_safe();

@@ -175,12 +175,15 @@ void report_put_clips(FILE *page, const report_subject *subject)
     struct clips clips = {0};
     for (size_t i = 0; i < ht_tape_count(subject->tape); i++)
         collect(&clips, ht_tape_file(subject->tape, i), i);
+    if (!clips.items) {
+        fputs("[]", page);
+        return;
+    }
     if (clips.count > REPORT_CLIP_BUDGET) {
         qsort(clips.items, clips.count, sizeof *clips.items, by_rank);
         clips.count = REPORT_CLIP_BUDGET;
     }
-    if (clips.items)
-        qsort(clips.items, clips.count, sizeof *clips.items, by_place);
+    qsort(clips.items, clips.count, sizeof *clips.items, by_place);
     ht_audio *audio = NULL;
     putc('[', page);
     for (size_t i = 0; i < clips.count; i++) {
