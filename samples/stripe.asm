@@ -3,7 +3,7 @@
 screen: equ 3C00h
 keys:   equ 38FFh               ; all rows of the keyboard at once
 delay:  equ 0060h               ; ROM: waits bc times 15 microseconds
-ready:  equ 1A19h               ; ROM: back to BASIC
+ready:  equ 06CCh               ; ROM: back to BASIC
 
         org 7000h
 start:  ld hl,screen

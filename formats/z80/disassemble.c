@@ -5,6 +5,7 @@
 #include "formats/z80/disassemble.h"
 
 #include "formats/buffer.h"
+#include "formats/text/text.h"
 #include "formats/z80/trace.h"
 
 #include <stdlib.h>
@@ -51,19 +52,11 @@ static void open_comment(const printer *p, int32_t address)
  * between them in the file. */
 static void add_span(const printer *p, size_t from, int32_t address, int32_t count)
 {
-    ht_listing *listing = p->listing;
-    ht_span *spans = ht_array_grow(listing->spans, listing->span_count, sizeof *spans);
-    if (!spans) {
-        p->text->failed = true;
-        return;
-    }
     const int32_t *offsets = p->map->memory->offsets + address;
     int32_t size = offsets[count - 1] - offsets[0] + 1;
     if (size < count || size > count + 8)
         size = 1; /* the rest came from somewhere else */
-    spans[listing->span_count++] =
-        (ht_span){from, p->text->size - from, (size_t)offsets[0], (size_t)size};
-    listing->spans = spans;
+    ht_listing_span(p->listing, from, (size_t)offsets[0], (size_t)size);
 }
 
 static void print_number(const printer *p, unsigned value, int digits)
@@ -73,23 +66,27 @@ static void print_number(const printer *p, unsigned value, int digits)
     ht_buffer_text(p->text, text);
 }
 
-static void print_address(const printer *p, int32_t address)
+/* Names `address` after the loaded byte `target`, which it is, or is a copy of. */
+static void print_address(const printer *p, int32_t address, int32_t target)
 {
-    if (!ht_z80_is_loaded(p->map, address)) {
+    if (!ht_z80_is_loaded(p->map, target)) {
         print_number(p, (unsigned)address, 4);
         return;
     }
-    int32_t label = ht_z80_label_for(p->map, address);
+    int32_t label = ht_z80_label_for(p->map, target);
+    int distance = abs(address - label);
     ht_buffer_printf(p->text, "L%04X", (unsigned)label);
-    if (label != address)
-        ht_buffer_printf(p->text, "+%d", address - label);
+    if (distance > 0) {
+        ht_buffer_byte(p->text, address > label ? '+' : '-');
+        print_number(p, (unsigned)distance, distance > 0xFF ? 4 : 2);
+    }
 }
 
-static void print_mnemonic(const printer *p, const ht_z80_instruction *instruction)
+static void print_mnemonic(const printer *p, const ht_z80_instruction *instruction, int32_t address)
 {
     for (const char *letter = instruction->text; *letter; letter++) {
         if (*letter == '@')
-            print_address(p, instruction->operand);
+            print_address(p, instruction->operand, p->map->targets[address]);
         else
             ht_buffer_byte(p->text, (uint8_t)*letter);
     }
@@ -114,10 +111,10 @@ static int32_t print_instruction(const printer *p, int32_t address)
         print_bytes(p, address, size);
         open_comment(p, address);
         ht_buffer_text(p->text, "  ");
-        print_mnemonic(p, &instruction);
+        print_mnemonic(p, &instruction, address);
     } else {
         size_t from = p->text->size;
-        print_mnemonic(p, &instruction);
+        print_mnemonic(p, &instruction, address);
         add_span(p, from, address, size);
         open_comment(p, address);
         for (int32_t i = 0; i < size; i++)
@@ -223,7 +220,7 @@ bool ht_z80_disassemble(const ht_memory *memory, ht_listing *listing)
     open_line(&p, -1);
     ht_buffer_text(p.text, memory->entry >= 0 ? "end " : "end");
     if (memory->entry >= 0)
-        print_address(&p, memory->entry);
+        print_address(&p, memory->entry, memory->entry);
     ht_buffer_byte(p.text, '\n');
     free(map);
     return !listing->text.failed;

@@ -152,6 +152,7 @@ static void put_address(reading *r, char letter)
         value += (int32_t)fetch(r) * 256;
     }
     r->out.operand = value & 0xFFFF;
+    r->out.relative = letter == 'D';
     r->out.jumps = letter != 'W';
     put(r, "@");
 }

@@ -13,6 +13,7 @@ typedef struct {
     char text[32];   /* '@' stands where `operand` belongs */
     int32_t operand; /* a 16-bit value or address; -1 if there is none */
     bool jumps;      /* the operand is code */
+    bool relative;   /* and moves with the instruction */
     bool ends;       /* execution does not go on to the next instruction */
     /* An assembler would make other bytes of `text`, or refuse it: the instruction is undocumented,
      * or a second encoding of another. */

@@ -1,5 +1,7 @@
 #include "formats/z80/trace.h"
 
+#include "formats/z80/moves.h"
+
 #include <stdlib.h>
 
 enum {
@@ -40,16 +42,24 @@ static bool claim(ht_z80_map *map, int32_t address, int32_t size)
 /* `pending` cannot overflow: only a claimed jump, of two bytes or more, adds to it. */
 static void follow(ht_z80_map *map, int32_t start, int32_t *pending)
 {
+    ht_z80_moves moves = {0};
     size_t count = 0;
     pending[count++] = start;
     while (count > 0) {
         int32_t address = pending[--count];
         for (bool goes_on = true; goes_on;) {
             ht_z80_instruction instruction = ht_z80_instruction_at(map, address);
-            if (!claim(map, address, (int32_t)instruction.size))
+            if (!claim(map, address, (int32_t)instruction.size)) {
+                moves.known = 0;
                 break;
+            }
+            ht_z80_moves_watch(&moves, &instruction, map->memory->bytes + address);
+            int32_t target = instruction.operand;
+            if (instruction.jumps && !instruction.relative)
+                target = ht_z80_moves_origin(&moves, target);
+            map->targets[address] = ht_z80_is_loaded(map, target) ? target : -1;
             if (instruction.jumps)
-                pending[count++] = instruction.operand;
+                pending[count++] = target;
             address += (int32_t)instruction.size;
             goes_on = !instruction.ends;
         }
@@ -112,6 +122,6 @@ ht_z80_map *ht_z80_trace(const ht_memory *memory)
     label(map, map->start);
     for (int32_t address = 0; address < HT_Z80_ADDRESSES; address++)
         if (map->roles[address] == HT_Z80_OPCODE)
-            label(map, ht_z80_instruction_at(map, address).operand);
+            label(map, map->targets[address]);
     return map;
 }

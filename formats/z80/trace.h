@@ -18,6 +18,8 @@ typedef struct {
     const ht_memory *memory;
     uint8_t roles[HT_Z80_ADDRESSES];
     bool labelled[HT_Z80_ADDRESSES];
+    /* For each instruction, the loaded byte that its operand means, after any move; else -1. */
+    int32_t targets[HT_Z80_ADDRESSES];
     int32_t start; /* the entry point or, if that was not loaded, a guess; -1 in empty memory */
 } ht_z80_map;
 

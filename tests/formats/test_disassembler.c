@@ -42,12 +42,6 @@ static ht_listing disassemble(void)
     return listing;
 }
 
-static void release(ht_listing *listing)
-{
-    ht_buffer_free(&listing->text);
-    free(listing->spans);
-}
-
 /* pasmo fills the gaps between stretches with zeros; z80asm leaves them out. */
 static void assert_assembles(char *const command[], bool fills_gaps)
 {
@@ -80,7 +74,7 @@ static void assert_round_trip(void)
     for (size_t i = 0; i < listing.span_count; i++)
         covered += listing.spans[i].size;
     assert_int_equal(covered, loaded);
-    release(&listing);
+    ht_listing_free(&listing);
     assert_assembles((char *[]){"pasmo", "in", "out", NULL}, true);
     assert_assembles((char *[]){"z80asm", "-o", "out", "in", NULL}, false);
 }
@@ -109,7 +103,7 @@ static void code_is_followed_and_the_rest_is_data(void **state)
     assert_int_equal(span->offset, 6);
     assert_int_equal(span->size, 3);
     assert_memory_equal(listing.text.data + span->text_offset, "ld hl,L7000", span->text_size);
-    release(&listing);
+    ht_listing_free(&listing);
 }
 
 static void a_program_that_starts_itself_is_followed_from_its_hook(void **state)
@@ -120,8 +114,26 @@ static void a_program_that_starts_itself_is_followed_from_its_hook(void **state)
     load(0x7000, "\x3E\xAF\xC9\x00", 4);
     ht_listing listing = disassemble();
     assert_non_null(strstr((char *)listing.text.data, "L7001:  xor a"));
-    release(&listing);
+    ht_listing_free(&listing);
     assert_round_trip();
+}
+
+static void a_program_that_moves_itself_is_followed_where_it_was_loaded(void **state)
+{
+    (void)state;
+    /* ld hl,7000h; ld de,5000h; ld bc,6; ldir; jp 5001h. Then the same from the top, with lddr. */
+    static const char *const MOVERS[] = {
+        "\x21\x00\x70\x11\x00\x50\x01\x06\x00\xED\xB0\xC3\x01\x50",
+        "\x21\x05\x70\x11\x05\x50\x01\x06\x00\xED\xB8\xC3\x01\x50"};
+    for (size_t i = 0; i < 2; i++) {
+        clear(0x7006);
+        load(load(0x7000, "\xC9\xCD\x00\x50\x18\xFB", 6), MOVERS[i], 14);
+        ht_listing listing = disassemble();
+        assert_non_null(strstr((char *)listing.text.data, "L7001:  call L7000-2000h"));
+        assert_non_null(strstr((char *)listing.text.data, " jr L7001 "));
+        ht_listing_free(&listing);
+        assert_round_trip();
+    }
 }
 
 static void only_what_assemblers_lack_is_irregular(void **state)
@@ -204,6 +216,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(code_is_followed_and_the_rest_is_data),
         cmocka_unit_test(a_program_that_starts_itself_is_followed_from_its_hook),
+        cmocka_unit_test(a_program_that_moves_itself_is_followed_where_it_was_loaded),
         cmocka_unit_test(only_what_assemblers_lack_is_irregular),
         cmocka_unit_test(every_encoding_assembles_back),
         cmocka_unit_test(random_memory_assembles_back),

@@ -1,4 +1,5 @@
 /* The benchmark's figures are worth only as much as the simulator is right. */
+#include "formats/model.h"
 #include "tests/simulator/parts.h"
 
 #include <math.h>
@@ -92,6 +93,29 @@ static void an_ideal_detector_errs_as_often_as_theory_says(void **state)
     assert_near(ideal_error_rate(10 * log10(2 * 1.5 * 1.5)), 0.0668, 0.008); /* Q(1.5) */
 }
 
+static void every_file_is_well_formed_in_both_versions(void **state)
+{
+    (void)state;
+    static const ht_machine MACHINES[] = {HT_MACHINE_HT,     HT_MACHINE_MODEL3,
+                                          HT_MACHINE_LEVEL1, HT_MACHINE_MODEL3_1500,
+                                          HT_MACHINE_CGENIE, HT_MACHINE_PRIMO};
+    static const ht_kind KINDS[] = {
+        [SIM_SYSTEM] = HT_KIND_SYSTEM, [SIM_BASIC] = HT_KIND_BASIC, [SIM_DATA] = HT_KIND_DATA};
+    for (uint64_t i = 0; i < 3600; i++) {
+        sim_file truth = sim_file_create((sim_signal)(i % 6), (sim_kind)(SIM_SYSTEM + i / 6 % 3),
+                                         40 + i / 3, i / 18 % 2, sim_dice_for(i, "file", 0));
+        ht_file *file =
+            ht_file_create(MACHINES[i % 6], (ht_bytes){truth.bytes.data, truth.bytes.size});
+        assert_int_equal(ht_file_parse(file, NULL), HT_OK);
+        if (file->fault_count)
+            fail_msg("file %u: %s", (unsigned)i, file->faults[0].cause);
+        assert_int_equal(ht_file_kind(file), KINDS[truth.kind]);
+        assert_int_equal(ht_file_bytes(file).size, truth.bytes.size);
+        ht_file_destroy(file);
+        ht_buffer_free(&truth.bytes);
+    }
+}
+
 static void a_seed_gives_the_same_tape_again(void **state)
 {
     (void)state;
@@ -139,6 +163,7 @@ int main(void)
         cmocka_unit_test(the_limits_are_those_of_the_textbook),
         cmocka_unit_test(the_waveforms_lie_as_far_apart_as_theory_says),
         cmocka_unit_test(an_ideal_detector_errs_as_often_as_theory_says),
+        cmocka_unit_test(every_file_is_well_formed_in_both_versions),
         cmocka_unit_test(a_seed_gives_the_same_tape_again),
         cmocka_unit_test(a_dropout_is_as_deep_as_asked),
         cmocka_unit_test(every_case_gives_audio_within_full_scale),
