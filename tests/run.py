@@ -50,7 +50,7 @@ def run(path: str) -> tuple[Counter[str], str]:
     if not counts["failed"] and (done.returncode != 0 or not counts):
         counts["failed"] = 1
         output += f"ended with status {done.returncode}\n"
-    return counts, output if counts["failed"] else skips
+    return counts, re.sub(r"(?m)^ok\b.*\n", "", output) if counts["failed"] else skips
 
 
 def describe(counts: Counter[str]) -> str:

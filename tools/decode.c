@@ -72,8 +72,10 @@ static void print_result(const struct job *job, const struct source *source, con
     if (is_terminal(stdout) && is_terminal(stderr) && !terminal_is_quiet())
         print_table(stderr, source->tape);
     char *totals = describe_totals(source->tape);
-    if (folder || ht_tape_count(source->tape) > 0)
+    if (ht_tape_count(source->tape) > 0)
         note(folder ? "%s: %s; saved in %s" : "%s: %s", source->label, totals, folder);
+    else if (folder)
+        note("%s: what was heard is described in %s", source->label, folder);
     free(totals);
     twins_add(&job->rescue->twins, source, job->index);
     terminal_unlock();

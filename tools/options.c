@@ -60,7 +60,7 @@ static const struct option_row ROWS[] = {
      "show FIELD PRINT arrays: int,single,double,string"},
     {"machine", 'm', "MACHINE", OPTIONS_TARGET, MACHINE, AT(target), 0, 0,
      "the machine to load it on (default: the source's own)"},
-    {"source-machine", 0, "MACHINE", OPTIONS_TARGET, MACHINE, AT(read.machine), 0, 0,
+    {"source", 0, "MACHINE", OPTIONS_TARGET, MACHINE, AT(read.machine), 0, 0,
      "the machine it came from (default: detected)"},
     {"machine", 'm', "MACHINE", OPTIONS_AUDIO_IN, MACHINE, AT(read.machine), 0, 0,
      "the machine it came from (default: detected)"},
