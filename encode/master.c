@@ -10,6 +10,8 @@
 
 static const double PI = 3.14159265358979323846;
 static const double CUTOFF = 0.36; /* of the rate: the stop band then begins near one half */
+/* Below 22 kHz a sharp filter would ring on into the time at which the HT looks for a 1. */
+static const double LONGEST_RINGING_S = 0.000365;
 static const double TONE_HZ = 1000;
 static const double TONE_FADE_S = 0.02;
 
@@ -19,10 +21,10 @@ enum {
 
 /* ---- The step ---- */
 
-/* A sinc under a Blackman window; `x` is in samples. */
-static double impulse(double x)
+/* A sinc under a Blackman window that spans `reach` to either side; both are in samples. */
+static double impulse(double x, double reach)
 {
-    double angle = PI * x / REACH;
+    double angle = PI * fmin(fabs(x) / reach, 1);
     return sin(2 * PI * CUTOFF * x) / x * (0.42 + 0.5 * cos(angle) + 0.08 * cos(2 * angle));
 }
 
@@ -31,9 +33,10 @@ static void tabulate_ripple(ht_master *master)
     enum {
         POINTS = HT_STEP_TAPS * HT_STEP_PHASES
     };
+    double reach = fmin(LONGEST_RINGING_S * master->options.rate_hz, REACH);
     double step[POINTS + 1] = {0};
     for (int point = 0; point < POINTS; point++)
-        step[point + 1] = step[point] + impulse((point + 0.5) / HT_STEP_PHASES - REACH);
+        step[point + 1] = step[point] + impulse((point + 0.5) / HT_STEP_PHASES - REACH, reach);
     for (int phase = 0; phase <= HT_STEP_PHASES; phase++)
         for (int tap = 0; tap < HT_STEP_TAPS; tap++)
             master->ripple[phase][tap] =

@@ -104,7 +104,7 @@ static void end_with_flip(ht_pen *pen)
     end_at_rest(pen);
 }
 
-/* ---- The machines. Every T figure is counted from the ROM's writing routine. ---- */
+/* ---- The machines. The T figures are those of each ROM's writing routine. ---- */
 
 /* CLOAD"A" on the HT and on ROM 1.2 evaluates its file name after the sync byte, while the tape
  * rolls on. That takes up to 1.32 ms longer than a cell. */
@@ -134,6 +134,20 @@ static const ht_waveform MODEL3 = {
     .leader_extra_t = 109,
     .byte_extra_t = 251,
     .sync_pause_s = SYNC_PAUSE_S,
+};
+
+/* A short pulse is over before the HT's early second clear even on a slow deck, and a long cell
+ * outlasts ROM 1.3's late one on a fast deck. Still shorter pulses lose too much in a dull deck. */
+static const ht_waveform WIDE = {
+    PULSE_CODE,
+    .machine = HT_MACHINE_HT,
+    .high_t = {131, 131},
+    .low_t = {131, 131},
+    .cell_t = {3780, 3780},
+    .data_pulse_t = 1890,
+    .leader_extra_t = 130,
+    .byte_extra_t = 300,
+    .sync_pause_s = 2 * SYNC_PAUSE_S,
 };
 
 static const ht_waveform LEVEL1 = {
@@ -177,7 +191,8 @@ static const ht_waveform PRIMO = {
 
 const ht_waveform *ht_waveform_of(ht_machine machine, ht_pulses pulses)
 {
-    (void)pulses;
+    if (pulses == HT_PULSES_WIDE && ht_machine_get(machine)->signal == HT_SIGNAL_500)
+        return &WIDE;
     switch (machine) {
     case HT_MACHINE_MODEL3:
         return &MODEL3;

@@ -143,6 +143,8 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
         info.format = SF_FORMAT_RF64 | SF_FORMAT_PCM_16;
     SF_VIRTUAL_IO io = {sink_size, sink_seek, NULL, sink_write, sink_tell};
     SNDFILE *file = sf_open_virtual(&io, SFM_WRITE, &info, out);
+    if (!file && out->failure)
+        return HT_ERROR_IO;
     if (!file)
         return ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension,
                        info.samplerate, sf_strerror(NULL));
@@ -156,7 +158,7 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
         sf_count_t count = (sf_count_t)ht_master_read(master, frame, samples, BLOCK_FRAMES);
         if (count == 0)
             break;
-        if (sf_writef_float(file, samples, count) != count)
+        if (sf_writef_float(file, samples, count) != count && !out->failure)
             result = ht_fail(error, HT_ERROR_IO, "cannot write %s at %d Hz: %s", extension,
                              info.samplerate, sf_strerror(file));
     }

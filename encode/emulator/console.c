@@ -53,7 +53,7 @@ static void hold_keys(ht_computer *computer, int key, bool shifted)
     }
 }
 
-void ht_console_press(ht_computer *computer, char character)
+static void press(ht_computer *computer, char character)
 {
     bool shifted;
     int key = find_key(character, &shifted);
@@ -78,9 +78,20 @@ void ht_console_type(ht_computer *computer, const char *text)
             wait_and_release(computer);
             computer->caps_lock = false;
         }
-        ht_console_press(computer, *text);
+        press(computer, *text);
         wait_and_release(computer);
     }
+}
+
+void ht_console_enter(ht_computer *computer)
+{
+    enum {
+        GLANCES = 80
+    };
+    press(computer, '\r');
+    for (int glance = 0; glance < GLANCES && !computer->motor; glance++)
+        ht_computer_run(computer, KEY_DOWN_S / GLANCES);
+    hold_keys(computer, -1, false);
 }
 
 /* ---- The screen ---- */

@@ -5,10 +5,10 @@
 #include "encode/emulator/computer.h"
 
 bool ht_console_has_key(uint8_t character);
-/* Holds down the keys for one character, '\r' for ENTER. Any that has no key lets go of all. */
-void ht_console_press(ht_computer *computer, char character);
-/* Presses and releases each key while the computer runs. */
+/* Presses and releases each key while the computer runs; '\r' is ENTER. */
 void ht_console_type(ht_computer *computer, const char *text);
+/* Presses ENTER, but lets go and returns as soon as the motor starts. */
+void ht_console_enter(ht_computer *computer);
 
 /* The last line with anything on it, in ASCII, without the cursor. */
 void ht_console_last_line(const ht_computer *computer, char line[HT_SCREEN_COLUMNS + 1]);

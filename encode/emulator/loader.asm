@@ -74,6 +74,7 @@ STACK           equ 41FEh
         else
 TAPE_COPY       equ 403Dh
 STACK           equ 4288h
+BASIC_STACK     equ 41E0h               ; clear of the input buffer and the program
         endif
 
 ; ---- Entry points ----
@@ -120,9 +121,9 @@ finish: xor a
         if MACHINE = MODEL3_1500
 
 ; A cycle is timed in rounds of 35 T. These counts match the ROM's limits.
-SHORTEST        equ 10
-LONGEST_ONE     equ 28
-LONGEST         equ 57
+SHORTEST        equ 13
+LONGEST_ONE     equ 32
+LONGEST         equ 60
 LEADER_CYCLES   equ 320
 
 ; Times one cycle into C. Bit 0 of B says which edge ends it.
@@ -359,7 +360,7 @@ AFTER_SYNC_T    equ 104
 AFTER_SYNC_T    equ 84
         endif
 
-cload:  ld sp,STACK
+cload:  ld sp,BASIC_STACK
         call start_motor
         ld hl,(INPUT_BUFFER)
         ld c,(hl)                       ; the name, or 0 for any
@@ -411,7 +412,7 @@ zeros:  ex af,af'
 
 ; ---- INPUT#-1: up to 0D or 250 bytes, the last of which gives way to a 00 ----
 
-input:  ld sp,STACK
+input:  ld sp,BASIC_STACK
         call start_motor
         call find_sync
         ld hl,(INPUT_BUFFER)

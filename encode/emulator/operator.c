@@ -101,7 +101,7 @@ void ht_operator_command_rom(ht_computer *computer, const ht_file *file, bool un
     else if (*name && !unnamed)
         snprintf(command, sizeof command, "CLOAD\"%s\"", name);
     ht_console_type(computer, command);
-    ht_console_press(computer, '\r');
+    ht_console_enter(computer);
 }
 
 void ht_operator_run(ht_computer *computer, const ht_file *file, double seconds)

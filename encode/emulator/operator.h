@@ -17,8 +17,8 @@ ht_result ht_operator_identify(ht_bytes rom, ht_machine *machine, ht_error *erro
 ht_result ht_operator_boot(ht_computer *computer, ht_machine machine, ht_bytes rom,
                            unsigned ram_kib, ht_error *error);
 
-/* Each leaves the machine about to start the motor for `file`: a booted ROM with the command typed
- * and ENTER held down, or the built-in loader, which it powers on. */
+/* Each leaves the machine with no tape played yet, about to read `file`: a booted ROM with the
+ * command typed and entered, or the built-in loader, which it powers on. */
 void ht_operator_command_rom(ht_computer *computer, const ht_file *file, bool unnamed);
 void ht_operator_command_loader(ht_computer *computer, ht_machine machine, unsigned ram_kib,
                                 const ht_file *file, bool unnamed);

@@ -1,6 +1,5 @@
 #include "encode/emulator/trial.h"
 
-#include "encode/emulator/console.h"
 #include "encode/emulator/loader.h"
 #include "formats/model.h"
 
@@ -46,12 +45,10 @@ static course watch(ht_trial *trial, const ht_playback *playback, size_t enough)
     size_t by_chance = count_arrived(trial, 0);
     course seen = {.arrived = by_chance, .seconds = playback->from_s};
     bool trusted = can_trust_warning(trial);
-    bool started = false;
+
     for (double still_s = 0; still_s < LONGEST_STILL_S && !seen.ended && !seen.warning;) {
         ht_computer_run(computer, GLANCE_S);
-        if (computer->motor && !started)
-            ht_console_press(computer, '\0');
-        started |= computer->motor;
+
         still_s += computer->motor && !computer->external ? 0 : GLANCE_S;
         seen.ended = computer->stops != trial->ready.stops;
 

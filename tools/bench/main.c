@@ -19,6 +19,7 @@ static const struct section {
     {"calibration", "Whether the confidences are true", bench_calibration},
     {"speed", "Speed, beside a plain read", bench_speed},
     {"memory", "Peak memory", bench_memory},
+    {"emulator", "The emulator: speed and margins", bench_emulator},
     {NULL, NULL, NULL},
 };
 
