@@ -1,4 +1,4 @@
-/* Reads the input as the format that $FUZZ_FORMAT names, then lists, writes and retargets it. */
+/* Reads the input as the format that $FUZZ_FORMAT names, then lists it or writes it. */
 #include "tests/fuzz/fuzz.h"
 
 static void require_same_after_image(const ht_file *file)
@@ -17,14 +17,23 @@ static void require_same_after_image(const ht_file *file)
     ht_tape_destroy(again);
 }
 
-static void write_every_format(const ht_tape *tape, ht_format_options options)
+/* One use for each input, as the slowest (a disassembly) costs a hundred readings. */
+static void use(ht_tape *tape, ht_format_options options, uint8_t choice)
 {
-    for (options.format = HT_FORMAT_CAS; ht_format_name(options.format); options.format++) {
-        ht_buffer output = {0};
-        ht_error error = {""};
-        REQUIRE(ht_tape_write(tape, &options, &output, &error) == HT_OK || error.message[0]);
-        ht_buffer_free(&output);
-    }
+    const ht_file *file = ht_tape_file(tape, ht_tape_count(tape) - 1);
+    options.format = (ht_format)(choice % 16);
+    options.machine = choose_machine(choice / 16);
+    ht_buffer output = {0};
+    ht_error error = {""};
+    if (!ht_format_name(options.format))
+        require_safe_listing(file, &options);
+    else if (options.format != HT_FORMAT_AUTO)
+        REQUIRE((ht_tape_retarget(tape, &options, &error) == HT_OK &&
+                 ht_tape_write(tape, &options, &output, &error) == HT_OK) ||
+                error.message[0]);
+    else if (ht_status_is_sound(ht_file_status(file)) && ht_file_kind(file) != HT_KIND_UNKNOWN)
+        require_same_after_image(file);
+    ht_buffer_free(&output);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -47,15 +56,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ht_error error = {""};
     if (ht_tape_read(tape, input, &options, &error) != HT_OK)
         REQUIRE(error.message[0] && ht_tape_count(tape) == 0);
-    for (size_t i = 0; i < ht_tape_count(tape); i++) {
-        const ht_file *file = ht_tape_file(tape, i);
-        require_safe_listing(file, &options);
-        if (ht_status_is_sound(ht_file_status(file)) && ht_file_kind(file) != HT_KIND_UNKNOWN)
-            require_same_after_image(file);
-    }
-    options.machine = choose_machine(choices.third);
-    if (ht_tape_count(tape) > 0 && ht_tape_retarget(tape, &options, NULL) == HT_OK)
-        write_every_format(tape, options);
+    if (ht_tape_count(tape) > 0)
+        use(tape, options, choices.third);
     ht_tape_destroy(tape);
     return 0;
 }
