@@ -60,11 +60,10 @@ ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
     if (chosen.has_load && (hint == HT_FORMAT_BINARY || hint == HT_FORMAT_AUTO))
         return HT_FORMAT_BINARY;
 
-    /* A short program of either sort can pass for the other, so their names go first. */
+    /* A short image, or a tokenised program, can pass for text. */
     bool is_text = ht_looks_like_text(input);
     bool may_be_image = hint == HT_FORMAT_CAS || input.data[0] == 0xFF;
-    ht_format format = may_be_image ? detect_binary(input, hint, is_text && hint != HT_FORMAT_CAS)
-                                    : HT_FORMAT_AUTO;
+    ht_format format = may_be_image ? detect_binary(input, hint, is_text) : HT_FORMAT_AUTO;
     if (!format && is_text)
         format = detect_text(input, hint);
     if (!format && !may_be_image)

@@ -53,8 +53,7 @@ static bool opens_data(ht_bytes bytes)
     size_t size = 0;
     while (size < bytes.size && ht_is_printable(bytes.data[size]))
         size++;
-    return size >= 2 && size < bytes.size && bytes.data[size] == '\r' &&
-           (size + 1 == bytes.size || !ht_is_printable(bytes.data[size + 1]));
+    return size >= 2 && size < bytes.size && bytes.data[size] == '\r';
 }
 
 static bool opens_record(ht_image *image, const ht_leader *leader)
@@ -65,11 +64,12 @@ static bool opens_record(ht_image *image, const ht_leader *leader)
     if (ht_record_opens(leader->machine, bytes))
         return true;
     bool has_leader = leader->sync - leader->from >= SHORT_LEADER_BITS;
-    if (leader->machine != HT_MACHINE_HT)
-        return has_leader && opens_data(bytes);
-    return opens_data(bytes) ||
-           (has_leader && (ht_record_opens(HT_MACHINE_CGENIE, bytes) ||
-                           ht_record_match(HT_MACHINE_LEVEL1, bytes, &kind) >= HT_MATCH_FORM));
+    bool follows_data = leader->from < 8 || image->bytes.data[(leader->from - 1) / 8] == '\r';
+    if (opens_data(bytes))
+        return has_leader || (follows_data && leader->machine == HT_MACHINE_HT);
+    return (has_leader && leader->machine == HT_MACHINE_HT &&
+            (ht_record_opens(HT_MACHINE_CGENIE, bytes) ||
+             ht_record_match(HT_MACHINE_LEVEL1, bytes, &kind) >= HT_MATCH_FORM));
 }
 
 /* Some tools write 1500-baud images without their start bits. */
@@ -104,13 +104,14 @@ static bool is_leader_without_sync(ht_image *image, size_t at, ht_leader *leader
     if (leader->sync - leader->from < LONG_LEADER_BITS)
         return false;
     leader->has_bad_sync = true;
-    leader->data = leader->sync;
-    leader->is_sure = opens_record(image, leader);
-    if (!leader->is_sure) {
-        leader->data += 8;
-        leader->is_sure = opens_record(image, leader);
-    }
-    return leader->is_sure;
+    ht_bytes bytes = ht_bytes_from(image->bytes, at);
+    bytes.size = ht_min(bytes.size, OPENING_BYTES);
+    if (ht_record_opens(HT_MACHINE_HT, bytes))
+        leader->data = leader->sync;
+    bytes = ht_bytes_from(bytes, (leader->data - leader->sync) / 8);
+    leader->is_sure = ht_record_opens(HT_MACHINE_HT, bytes);
+    /* Text after zeros may as well be what follows a hole. */
+    return leader->is_sure || opens_data(bytes);
 }
 
 bool ht_next_leader(ht_image *image, size_t bit, ht_leader *leader)
@@ -153,6 +154,7 @@ static bool opens_with_sync(ht_image *image, size_t at, ht_machine machine, ht_l
         *leader = leader_at(image, machine, 8 * (at + last));
         weigh(image, leader);
     }
+    leader->from = ht_min(leader->from, 8 * at);
     return true;
 }
 

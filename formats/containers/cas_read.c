@@ -55,16 +55,14 @@ static ht_bytes bytes_before(reader *in, const ht_leader *leader, size_t bit)
 }
 
 /* How far the record's own structure reaches, if it may use the image up to `bit`. */
-static size_t reach(reader *in, const ht_leader *leader, size_t bit)
+static size_t reach(reader *in, const ht_leader *leader, size_t bit, bool *is_sound)
 {
     ht_file *file = parse(in, leader, bytes_before(in, leader, bit));
-    size_t size = file && file->has_end && (file->kind != HT_KIND_DATA || !file->fault_count) &&
-                          (file->machine != HT_MACHINE_LEVEL1 || !file->fault_count)
-                      ? file->size
-                      : 0;
+    size_t size = file && file->has_end ? file->size : 0;
     for (size_t i = file && !size ? file->part_count : 0; i > 0 && !size; i--)
         if (file->parts[i - 1].sound)
             size = file->parts[i - 1].offset + file->parts[i - 1].size;
+    *is_sound = file && !file->fault_count;
     ht_file_destroy(file);
     return size;
 }
@@ -80,18 +78,21 @@ static size_t proven_size(reader *in, const ht_leader *leader)
     return size;
 }
 
-/* Finds the leader after the record, and how many bytes the record needs at least. */
+/* Finds the leader after the record, and how many bytes the record needs in order to be sound. */
 static bool find_next(reader *in, const ht_leader *leader, ht_leader *next, size_t *needed)
 {
     ht_image *image = &in->image;
-    bool found =
-        ht_next_leader(image, leader->data + leader->stride * proven_size(in, leader), next);
+    size_t proven = proven_size(in, leader);
+    bool found = ht_next_leader(
+        image, proven ? leader->data + leader->stride * proven : leader->sync + 8, next);
     ht_leader far = *next;
     bool has_far = found;
     for (int i = 0; has_far && !far.is_sure && i < MAX_FALSE_LEADERS; i++)
-        has_far = ht_next_leader(image, far.data, &far);
-    *needed = reach(in, leader, has_far ? far.sync : SIZE_MAX);
-    size_t end = leader->data + leader->stride * *needed;
+        has_far = ht_next_leader(image, far.sync + 8, &far);
+    bool is_sound;
+    size_t size = reach(in, leader, has_far ? far.sync : SIZE_MAX, &is_sound);
+    size_t end = leader->data + leader->stride * size;
+    *needed = is_sound ? size : 0;
     return found && (next->sync >= end || ht_next_leader(image, end, next));
 }
 

@@ -102,6 +102,15 @@ static const char *obey(loader *state, const record *next)
     return NULL;
 }
 
+/* A first record that has lost its colon must not pass for a title. */
+static bool is_meant_as_record(ht_bytes line)
+{
+    size_t digits = 0;
+    while (digits < line.size && ht_hex_value(line.data[line.size - 1 - digits]) >= 0)
+        digits++;
+    return line.data[0] == ':' || digits >= 2 * (size_t)(HEAD + 1);
+}
+
 static ht_result load(loader *state, ht_bytes text, const ht_format_options *options,
                       ht_error *error)
 {
@@ -111,7 +120,7 @@ static ht_result load(loader *state, ht_bytes text, const ht_format_options *opt
         uint8_t first = ht_trim(line).data[0];
         if (first == ';' || first == '#')
             continue;
-        if (first != ':' && (!has_begun || !state->code.cut_short)) {
+        if (!is_meant_as_record(ht_trim(line)) && (!has_begun || !state->code.cut_short)) {
             if (!has_warned)
                 ht_warn(options, "line %zu: text outside the records is left out", reader.number);
             has_warned = true;

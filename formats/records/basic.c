@@ -160,7 +160,10 @@ static size_t link_target(const walk *state, size_t at)
 static size_t skip_last_hole(const ht_scan *scan, size_t at)
 {
     ht_bytes all = {scan->bytes, scan->size};
-    size_t tail = at + ht_bytes_run(ht_bytes_from(all, at), 0), end = tail;
+    size_t tail = at + ht_bytes_run(ht_bytes_from(all, at), 0), end = tail + HT_BASIC_LINE_HEAD - 1;
+    if (ht_bytes_run(ht_bytes_from(all, end), 0) >=
+        3) /* too short to hold any of the line's head */
+        end = tail;
     while (end < ht_min(scan->size, tail + LONGEST_LINE) && scan->bytes[end] >= ' ')
         end++;
     bool is_tail = !scan->marks && tail > at + END_SIZE && end >= tail + 2 &&

@@ -54,7 +54,7 @@ ht_match ht_data_match(const ht_scan *scan)
     bool is_text = is_mostly_printable(text);
     if (rest == 0 && !text.zero)
         is_text |= text.control * 16 <= end;
-    else if (rest > 0 && scan->bytes[size - 1] == '\r') /* several lines: someone's own format */
+    else if (rest > 2 && scan->bytes[size - 1] == '\r') /* several lines: someone's own format */
         is_text = false;
     else if (rest > HT_STRAY_BYTES)
         is_text = rest <= MAX_NOISE_BYTES && end >= 3 && text.printable == end &&

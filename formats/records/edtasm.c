@@ -41,8 +41,7 @@ ht_match ht_edtasm_match(const ht_scan *scan)
 static size_t find_line_end(const ht_scan *scan, size_t at)
 {
     for (at++; at < scan->size; at++)
-        if (starts_line(scan, at) ||
-            (scan->bytes[at - 1] == '\r' && scan->bytes[at] == HT_EDTASM_END))
+        if (starts_line(scan, at) || scan->bytes[at - 1] == '\r')
             break;
     return at;
 }
@@ -51,8 +50,7 @@ static const char *find_flaw(const ht_scan *scan, size_t at, size_t end)
 {
     if (!starts_line(scan, at))
         return "its number is garbled";
-    const uint8_t *first_return = memchr(scan->bytes + at, '\r', end - at);
-    if (first_return != scan->bytes + end - 1 || memchr(scan->bytes + at, 0, end - at))
+    if (scan->bytes[end - 1] != '\r' || memchr(scan->bytes + at, 0, end - at))
         return "part of it is lost or garbled";
     return NULL;
 }

@@ -69,6 +69,15 @@ static size_t find_record(const ht_scan *scan, size_t at)
     return at;
 }
 
+/* Where reading resumes after the damaged record at `at`. Its own length is the best guide. */
+static size_t find_footing(const ht_scan *scan, size_t at)
+{
+    size_t next = at + size_at(scan, at);
+    bool is_next_in_turn = next > at && at + 1 < scan->size && is_sound(scan, next) &&
+                           (uint8_t)(scan->bytes[next + 1] - scan->bytes[at + 1]) <= 7; /* 09, 10 */
+    return is_next_in_turn ? next : find_record(scan, at + 1);
+}
+
 /* The sum leaves out the type, so the type has to suit the records around it. */
 static bool type_fits(const walk *state, const uint8_t *record)
 {
@@ -154,7 +163,7 @@ void ht_primo_parse(ht_scan *scan)
     for (size_t at = 0, footing = 0; at < scan->size;) {
         bool sound = is_sound(scan, at), is_last = is_trailer(scan->bytes[at]);
         if (!sound && footing <= at)
-            footing = find_record(scan, at + 1);
+            footing = find_footing(scan, at);
         at = read_record(&state, at, sound ? scan->size : footing, sound);
         if (is_last && (sound || footing == scan->size)) {
             ht_scan_end(scan, at);

@@ -60,13 +60,21 @@ static size_t find_marker(const ht_scan *scan, size_t at)
     return at;
 }
 
+static size_t skip_short_junk(const ht_scan *scan, size_t from)
+{
+    size_t at = from;
+    while (at < from + SHORT_JUNK && !is_marker(scan, at))
+        at++;
+    return at;
+}
+
 size_t ht_system_name_offset(const ht_scan *scan)
 {
     /* The loader skips anything before the 55. */
     size_t at = 0;
     while (at < ht_min(scan->size, SHORT_JUNK) && scan->bytes[at] != HT_SYSTEM_HEADER)
         at++;
-    bool is_late = ht_scan_is(scan, at, HT_SYSTEM_HEADER) &&
+    bool is_late = !scan->proof_only && ht_scan_is(scan, at, HT_SYSTEM_HEADER) &&
                    ht_scan_printable(scan, at + 1, HT_NAME_SIZE) &&
                    is_sound_block(scan, at + HT_NAMED_HEADER_SIZE);
     return is_late ? at + 1 : 1;
@@ -76,7 +84,7 @@ ht_match ht_system_match(const ht_scan *scan)
 {
     size_t name = ht_system_name_offset(scan), first = name + HT_NAME_SIZE;
     bool has_header = ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER);
-    if (has_header && is_sound_block(scan, first))
+    if (has_header && is_sound_block(scan, skip_short_junk(scan, first)))
         return HT_MATCH_PROOF;
     if (has_header && (is_marker(scan, first) || ht_scan_missing(scan, 1, first)))
         return HT_MATCH_TRACES;
@@ -93,12 +101,9 @@ ht_match ht_system_match(const ht_scan *scan)
 size_t ht_system_proven(const ht_scan *scan)
 {
     size_t proven = 0;
-    for (size_t at = ht_system_name_offset(scan) + HT_NAME_SIZE; is_sound_block(scan, at);) {
-        proven = at + block_size(scan, at);
-        at = proven;
-        while (at < proven + SHORT_JUNK && !is_marker(scan, at))
-            at++;
-    }
+    for (size_t at = ht_system_name_offset(scan) + HT_NAME_SIZE;
+         is_sound_block(scan, at = skip_short_junk(scan, at)); proven = at)
+        at += block_size(scan, at);
     return proven;
 }
 

@@ -180,6 +180,10 @@ static bool suits_word(ht_bytes prose, size_t at, uint8_t before, uint8_t after)
     uint8_t code = prose.data[at];
     if (code == '@' && at >= 5 && memcmp(prose.data + at - 5, "PRINT", 5) == 0)
         return false;
+    bool in_long_word = (at >= 2 && ht_is_letter(prose.data[at - 2])) ||
+                        (at + 2 < prose.size && ht_is_letter(prose.data[at + 2]));
+    if (code == '^' && !in_long_word) /* A^B */
+        return false;
     if (is_small(code))
         return (ht_is_letter(before) && is_small(before)) ||
                (ht_is_letter(after) && is_small(after));

@@ -6,7 +6,6 @@
 #include "formats/text/tokeniser.h"
 
 enum {
-    LEVEL1_MAX_LINE_NUMBER = 32767,
     LONGEST_EDITABLE_LINE = 255,
     MAX_LINES = 4 * 0x10000, /* each number several times over */
 };
@@ -71,9 +70,7 @@ static ht_result tokenise(const ht_section *section, size_t at, ht_buffer *outpu
 
 static unsigned highest_number(const ht_section *section)
 {
-    if (section->heading.keeps_order)
-        return UINT16_MAX;
-    return section->machine == HT_MACHINE_LEVEL1 ? LEVEL1_MAX_LINE_NUMBER : HT_MAX_LINE_NUMBER;
+    return section->heading.keeps_order ? UINT16_MAX : ht_highest_line_number(section->machine);
 }
 
 static ht_result enter_line(ht_section *section, ht_bytes text, ht_lines *lines, ht_error *error)

@@ -6,9 +6,11 @@
 #include "formats/text/line_reader.h"
 #include "formats/text/symbols.h"
 
-enum {
-    HT_MAX_LINE_NUMBER = 65529, /* that can be typed */
-};
+/* That can be typed. */
+static inline unsigned ht_highest_line_number(ht_machine machine)
+{
+    return machine == HT_MACHINE_LEVEL1 ? 32767 : 65529;
+}
 
 /* Opens a line whose number was lost. */
 #define HT_LOST_NUMBER "?????"

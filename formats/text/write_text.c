@@ -72,8 +72,10 @@ static ht_heading needed_heading(const source *from)
     else if (charset == HT_CHARSET_HT64 || charset == HT_CHARSET_PRIMO)
         heading.charset = charset;
     if (heading.kind != HT_KIND_DATA)
-        heading.keeps_order = !could_be_typed(
-            &from->lines, heading.kind == HT_KIND_BASIC ? HT_MAX_LINE_NUMBER : HT_NO_NUMBER);
+        heading.keeps_order =
+            !could_be_typed(&from->lines, heading.kind == HT_KIND_BASIC
+                                              ? ht_highest_line_number(from->file->machine)
+                                              : HT_NO_NUMBER);
     return heading;
 }
 
