@@ -12,6 +12,12 @@ static void describe_basic(const ht_file *file, const char *name, ht_buffer *tex
     ht_buffer_text(text, ", then RUN");
 }
 
+/* SYSTEM always selects the built-in recorder. So the owner selects the socket, and starts the
+ * motor at 0215h with the sync search (0296h) and the block reader (02E7h) on SYSTEM's stack. */
+static const char EXTERNAL_SYSTEM[] =
+    " (external socket: first type OUT 254,255:POKE 17032,150:POKE 17033,2:POKE 17034,231:"
+    "POKE 17035,2 and then /533 in place of the name)";
+
 static void describe_system(const ht_file *file, const char *name, ht_buffer *text)
 {
     if (file->machine == HT_MACHINE_LEVEL1)
@@ -20,9 +26,8 @@ static void describe_system(const ht_file *file, const char *name, ht_buffer *te
         ht_buffer_text(text,
                        "rename it first: SYSTEM asks for a name, and this one cannot be typed");
     else
-        ht_buffer_printf(
-            text, "type SYSTEM, at *? type %s, and at the next *? type /%s", name,
-            file->machine == HT_MACHINE_HT ? " (SYSTEM reads only the built-in recorder)" : "");
+        ht_buffer_printf(text, "type SYSTEM, at *? type %s, and at the next *? type /%s", name,
+                         file->machine == HT_MACHINE_HT ? EXTERNAL_SYSTEM : "");
 }
 
 static void describe_primo(const ht_file *file, ht_buffer *text)

@@ -137,16 +137,16 @@ const struct command VERIFY_COMMAND = {
     .name = "verify",
     .arguments = "IN",
     .summary = "load it in the emulator",
-    .description =
-        "Plays each file to an emulated machine, and says whether it loads: if so, over what\n"
-        "range of level and speed; if not, where it fails. An image or a listing is mastered\n"
-        "first. The machine's input circuit is a model, so the levels are only a guide.\n",
+    .description = "Plays each file to an emulated machine, and says whether it loads: if so,\n"
+                   "over what range of level and speed; if not, where it fails. An image or a\n"
+                   "listing is mastered first. The machine's input circuit is a model, so the\n"
+                   "levels are only a guide.\n",
     .examples = "  httape verify game.wav\n"
                 "      On the built-in loader, with the timing of the file's own machine.\n"
                 "  httape verify game.wav --machine model1 --ram 16\n"
                 "      As a 16 KiB Model I with ROM 1.3 would.\n"
                 "  httape verify game.bas --rom ht1080z.rom --run 5\n"
-                "      On your own ROM; then shows the screen after 5 seconds of the program.\n",
+                "      On your own ROM, and then the screen after 5 seconds of running.\n",
     .groups = OPTIONS_TARGET | OPTIONS_INPUT | OPTIONS_EMULATOR | OPTIONS_VERIFY,
     .min_arguments = 1,
     .max_arguments = 1,
