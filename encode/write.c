@@ -19,7 +19,7 @@ enum {
 
 static const int64_t MOST_RIFF_FRAMES = INT32_MAX - 1024; /* of 2 bytes, under a 32-bit size */
 
-/* Remembers the first failure: libsndfile's encoders drop some of them. */
+/* Keeps the first failure to itself: libsndfile's encoders would drop it, print it or leak. */
 typedef struct {
     int fd;
     int failure; /* an errno value */
@@ -36,7 +36,7 @@ static sf_count_t sink_write(const void *data, sf_count_t size, void *context)
         else if (count == 0 || errno != EINTR)
             out->failure = count == 0 ? EIO : errno;
     }
-    return done;
+    return size;
 }
 
 static sf_count_t sink_seek(sf_count_t offset, int whence, void *context)
@@ -143,8 +143,7 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
         info.format = SF_FORMAT_RF64 | SF_FORMAT_PCM_16;
     SF_VIRTUAL_IO io = {sink_size, sink_seek, NULL, sink_write, sink_tell};
     SNDFILE *file = sf_open_virtual(&io, SFM_WRITE, &info, out);
-    if (!file && out->failure)
-        return HT_ERROR_IO;
+
     if (!file)
         return ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension,
                        info.samplerate, sf_strerror(NULL));
@@ -158,7 +157,7 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
         sf_count_t count = (sf_count_t)ht_master_read(master, frame, samples, BLOCK_FRAMES);
         if (count == 0)
             break;
-        if (sf_writef_float(file, samples, count) != count && !out->failure)
+        if (sf_writef_float(file, samples, count) != count)
             result = ht_fail(error, HT_ERROR_IO, "cannot write %s at %d Hz: %s", extension,
                              info.samplerate, sf_strerror(file));
     }

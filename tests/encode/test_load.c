@@ -29,7 +29,8 @@ static void masters_load(void **state)
     }
     for (size_t row = 0; row < RIG_COUNT(RATES); row++) {
         ht_master *master;
-        ht_master_options wishes = {.rate_hz = RATES[row], .invert = row == 2};
+        ht_master_options wishes = {
+            .rate_hz = RATES[row], .invert = row == 2, .leader_s = row == 1 ? 0 : 1};
         assert_int_equal(ht_master_create(tape, &wishes, &master, NULL), HT_OK);
         ht_verdict verdicts[4];
         assert_int_equal(ht_master_verify(master, NULL, &options, verdicts, NULL), HT_OK);

@@ -132,7 +132,8 @@ static void no_rounding_builds_up_at_any_rate(void **state)
         rig_audio audio = rig_master(tape, &(ht_master_options){.rate_hz = RATES[row]});
         for (int byte = 0; byte <= 255; byte += 15) {
             double pulse_s = 0.5 + byte * (8 * 3570.0 + 130) / 1774080;
-            rig_assert_near(1e6 * (crossing_s(&audio, pulse_s - 0.0005) - pulse_s), 128, 5);
+            rig_assert_near(1e6 * (crossing_s(&audio, pulse_s - 0.0005) - pulse_s), 128,
+                            1 + 0.1e6 / RATES[row]);
         }
         free(audio.samples);
     }
