@@ -1,0 +1,78 @@
+#include "decode/channel.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
+{
+    channel->conditioner = ht_conditioner_create(setup->rate_hz);
+    if (!channel->conditioner)
+        return false;
+    const ht_modem *only = setup->machine == HT_MACHINE_AUTO ? NULL : ht_modem_of(setup->machine);
+    for (int i = 0; i < HT_MODEM_COUNT; i++) {
+        channel->framers[i] = (ht_framer){
+            .machine = ht_modem_at(i) == only ? setup->machine : ht_modem_at(i)->machine,
+            .track = &channel->tracks[i],
+            .found = &channel->found,
+            .spent = setup->keep_spent ? &channel->spent : NULL,
+            .loud_until_s = -INFINITY,
+        };
+    }
+    channel->receiver = ht_receiver_create(&(ht_receiver_setup){
+        .only = only,
+        .rate_hz = ht_conditioner_rate_hz(channel->conditioner),
+        .start_s = setup->start_s,
+        .take = setup->take,
+        .channel = setup->channel,
+        .tracks = channel->tracks,
+        .survey = setup->survey,
+    });
+    return channel->receiver != NULL;
+}
+
+void ht_channel_close(ht_channel *channel)
+{
+    ht_conditioner_destroy(channel->conditioner);
+    free(channel->receiver);
+    for (int i = 0; i < HT_MODEM_COUNT; i++)
+        ht_cells_free(&channel->tracks[i]);
+    ht_copies_free(&channel->found);
+    ht_cells_free(&channel->spent);
+}
+
+static void take_frame(ht_channel *channel, const ht_frame *frame, ht_pass *const *passes)
+{
+    channel->failed |= !ht_receiver_feed(channel->receiver, frame, passes);
+    const double horizon_s = frame->count > 0 ? ht_receiver_horizon_s(channel->receiver) : INFINITY;
+    for (int i = 0; i < HT_MODEM_COUNT; i++) {
+        ht_framer_run(&channel->framers[i], horizon_s);
+        channel->failed |= channel->tracks[i].failed;
+    }
+    channel->failed |= channel->found.failed || channel->spent.failed;
+}
+
+void ht_channel_feed(ht_channel *channel, const float *samples, size_t stride, size_t count,
+                     ht_pass *const *passes)
+{
+    ht_frame frame = {.count = 1};
+    while (count == 0 && frame.count > 0 && !channel->failed) {
+        ht_conditioner_drain(channel->conditioner, &frame);
+        take_frame(channel, &frame, passes);
+    }
+    for (size_t done = 0; done < count && !channel->failed;) {
+        done += ht_conditioner_feed(channel->conditioner, samples + done * stride, stride,
+                                    count - done, &frame);
+        if (frame.count > 0)
+            take_frame(channel, &frame, passes);
+    }
+}
+
+double ht_channel_settled_s(const ht_channel *channel)
+{
+    double settled_s = ht_receiver_horizon_s(channel->receiver);
+    for (int i = 0; i < HT_MODEM_COUNT; i++) {
+        if (channel->tracks[i].count > 0)
+            settled_s = fmin(settled_s, channel->tracks[i].at[0].seconds);
+    }
+    return settled_s;
+}

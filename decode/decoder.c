@@ -1,0 +1,75 @@
+#include "decode/decode.h"
+
+#include "decode/merge/kin.h"
+#include "decode/take.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_TAKES = 64
+};
+
+struct ht_decoder {
+    ht_decode_options options;
+    ht_copies copies; /* of all takes so far, merged */
+    unsigned take_count;
+    ht_take takes[MOST_TAKES];
+};
+
+ht_decoder *ht_decoder_create(const ht_decode_options *options)
+{
+    ht_decoder *decoder = calloc(1, sizeof *decoder);
+    if (decoder && options)
+        decoder->options = *options;
+    return decoder;
+}
+
+void ht_decoder_destroy(ht_decoder *decoder)
+{
+    if (!decoder)
+        return;
+    for (unsigned i = 0; i < decoder->take_count; i++)
+        ht_take_free(&decoder->takes[i]);
+    ht_copies_free(&decoder->copies);
+    free(decoder);
+}
+
+ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_error *error)
+{
+    if (decoder->take_count == MOST_TAKES)
+        return ht_fail(error, HT_ERROR_LIMIT, "more than %d takes of one tape", MOST_TAKES);
+    ht_take *take = &decoder->takes[decoder->take_count];
+    take->index = (uint8_t)decoder->take_count++;
+    ht_copies copies = {0};
+    const ht_result result = ht_take_listen(take, audio, &decoder->options, &copies, error);
+    const bool surveyed = ht_take_find_stretches(take, &copies);
+    ht_join_take(&decoder->copies, &copies);
+    return result == HT_OK && (!surveyed || decoder->copies.failed) ? ht_fail_memory(error)
+                                                                    : result;
+}
+
+ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
+{
+    ht_result result = HT_OK;
+    for (int i = 0; i < decoder->copies.count && result == HT_OK; i++) {
+        const ht_copy *copy = &decoder->copies.at[i];
+        const ht_take *take = &decoder->takes[copy->cells.at[0].take];
+        result = ht_tape_adopt(
+            tape, ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i)), error);
+    }
+    ht_copies_free(&decoder->copies);
+    return result;
+}
+
+bool ht_decoder_reading(const ht_decoder *decoder, unsigned take, size_t index, ht_reading *reading)
+{
+    return take < decoder->take_count && ht_take_reading(&decoder->takes[take], index, reading);
+}
+
+bool ht_decoder_stretch(const ht_decoder *decoder, unsigned take, size_t index, ht_stretch *stretch)
+{
+    if (take >= decoder->take_count || index >= decoder->takes[take].stretch_count)
+        return false;
+    *stretch = decoder->takes[take].stretches[index];
+    return true;
+}

@@ -1,0 +1,104 @@
+#include "decode/frame/gaps.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    SMALLEST_ISLAND = 8, /* a lone byte between two pauses */
+    TRUSTED_ISLAND = 128,
+    SHORT_PAUSE_CELLS = 3,
+    EXACT_HOLE_CELLS = 16, /* wow cannot change the count of a hole as short as this */
+    PLACEABLE_ISLAND = 32, /* a shorter one between two holes cannot be placed */
+};
+
+static const double LONGEST_HOLE_S = 10;
+static const double LONGEST_MUTE_S = 0.4;
+static const double FADE_DB = 3.5;
+
+int ht_island_end(const ht_cells *cells, int from, int to)
+{
+    int last = from;
+    for (int i = from + 1; i < to; i++) {
+        if (cells->at[i].unheard)
+            continue;
+        if (cells->at[i].seconds - cells->at[last].seconds > HT_ISLAND_GAP_S)
+            break;
+        last = i;
+    }
+    return last < to ? last + 1 : to;
+}
+
+static bool is_stray(const ht_cell *cell, int count)
+{
+    if (count >= TRUSTED_ISLAND)
+        return false;
+    int poor = 0;
+    for (int i = 1; i < count; i++)
+        poor += (abs(cell[i].evidence) < 6 * HT_NAT) + cell[i].broken;
+    return count < SMALLEST_ISLAND || poor > count / 3;
+}
+
+void ht_drop_stray_islands(ht_cells *track, double before_s)
+{
+    int kept = 0;
+    for (int from = 0, to = 0; from < track->count; from = to) {
+        to = ht_island_end(track, from, track->count);
+        if (track->at[to - 1].seconds < before_s && is_stray(track->at + from, to - from))
+            continue;
+        for (int i = from; i < to && kept < from; i++)
+            track->at[kept + i - from] = track->at[i];
+        kept += to - from;
+    }
+    track->count = kept;
+}
+
+/* A writer stops and starts at full level; a dropout fades out or in. */
+static bool is_abrupt(const ht_cells *track, int after)
+{
+    const double around = fmax(ht_cells_level_db(track, after - 40, after - 8),
+                               ht_cells_level_db(track, after + 8, after + 40));
+    return ht_cells_level_db(track, after - 2, after) > around - FADE_DB &&
+           ht_cells_level_db(track, after, after + 2) > around - FADE_DB;
+}
+
+/* How many cells were lost before the one at `after`. `phase` is its place in its byte if none
+ * were, or negative if that is not known. */
+static int count_lost(const ht_cells *track, int after, int phase, int stride)
+{
+    const double pace_s = ht_cells_pace_s(track, after - 128, after + 128);
+    const double gap_s =
+        fmin(track->at[after].seconds - track->at[after - 1].seconds, LONGEST_HOLE_S);
+    const int room = (int)lround(gap_s / pace_s) - 1;
+    if (room <= 0 || (phase == 0 && room <= SHORT_PAUSE_CELLS))
+        return 0;
+    if (!is_abrupt(track, after))
+        return room;
+    if (phase <= 0)
+        return 0;
+    return gap_s < LONGEST_MUTE_S ? room : stride - phase;
+}
+
+void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool aligned, ht_cells *out)
+{
+    const int first = out->count;
+    int last_hole_end = -PLACEABLE_ISLAND;
+    while (from < to && !out->failed) {
+        int end = from + 1;
+        while (end < to && !track->at[end].broken)
+            end++;
+        ht_cells_append(out, track->at + from, end - from);
+        const int lost =
+            end < to ? count_lost(track, end, aligned ? (out->count - first) % stride : -1, stride)
+                     : 0;
+        if (lost > EXACT_HOLE_CELLS) {
+            for (int i = last_hole_end;
+                 out->count - last_hole_end < PLACEABLE_ISLAND && i < out->count; i++)
+                ht_cell_weaken(&out->at[i], HT_NAT);
+            last_hole_end = out->count + lost;
+            aligned = false;
+        }
+        if (lost > 0)
+            ht_cells_add_unheard(out, lost, track->at[end - 1], track->at[end].seconds);
+        from = end;
+    }
+}

@@ -1,0 +1,65 @@
+/* Level I: start and end address, high byte first; the data; a byte that makes them sum to 0. */
+#include "decode/frame/layout.h"
+
+#include "decode/frame/gaps.h"
+#include "formats/records/records.h"
+
+#include <stdlib.h>
+
+enum {
+    VIDEO_RAM = 0x3C00
+};
+
+/* Halfway between 500 baud and its own 261. */
+static const double SLOW_CELL_S = 0.0028;
+
+static int address_at(const ht_layout *l, int index)
+{
+    return ht_layout_byte(l, 0, index) << 8 | ht_layout_byte(l, 0, index + 1);
+}
+
+/* The last cell that was heard, plus one. */
+static int signal_end(const ht_layout *l)
+{
+    int end = l->cells.count;
+    while (end > 0 && l->cells.at[end - 1].unheard)
+        end--;
+    return end;
+}
+
+/* Nothing but its speed and its sum tells this record from any other. */
+static bool is_level1(const ht_layout *l, int size)
+{
+    const bool slow = ht_cells_pace_s(&l->cells, 0, 1024) > SLOW_CELL_S;
+    const bool ends_there = abs(signal_end(l) - size * l->stride) < 2 * l->stride;
+    const bool sums = ht_layout_has(l, 0, size) && ht_layout_total(l, 0, HT_LEVEL1_HEAD, size) == 0;
+    if (size <= HT_LEVEL1_HEAD + 1 || address_at(l, 0) < VIDEO_RAM)
+        return false;
+    return slow ? sums || ends_there || !ht_layout_is_text(l, HT_LEVEL1_HEAD) : sums && ends_there;
+}
+
+bool ht_layout_level1(ht_layout *l, bool asked_for)
+{
+    if (!ht_layout_has(l, 0, HT_LEVEL1_HEAD))
+        return false;
+    const int size = HT_LEVEL1_HEAD + address_at(l, 2) - address_at(l, 0) + 1;
+    if (!asked_for && !is_level1(l, size))
+        return false;
+    l->machine = HT_MACHINE_LEVEL1;
+    l->kind = HT_KIND_SYSTEM;
+    if (size <= HT_LEVEL1_HEAD) {
+        ht_layout_take_rest(l);
+        return true;
+    }
+    /* The only anchor after a hole is where the signal ends. */
+    const int end = signal_end(l);
+    const int slip = abs(end - size * l->stride);
+    const int unheard = ht_cells_count_unheard(l->cells.at, end);
+    if (slip <= 2 + unheard / 4 && !ht_layout_is_unbroken(l, 0, end))
+        ht_layout_bridge(l, end, size);
+    else
+        ht_layout_take(l, size);
+    l->complete = ht_layout_size(l) == size;
+    ht_layout_add_sum(l, (ht_sum){HT_LEVEL1_HEAD, size - 1, -1});
+    return true;
+}

@@ -1,0 +1,52 @@
+/* Records with no structure to lean on: data, assembler source, and what is unknown. */
+#include "decode/frame/layout.h"
+
+#include "decode/frame/gaps.h"
+#include "formats/records/records.h"
+
+enum {
+    RETURN = 0x0D,
+    JOLTED = 3 * HT_NAT
+};
+
+/* Longer than the pauses of any known binary record. Only PRINT# may stop for longer. */
+static const double LONGEST_PAUSE_S = 2.4;
+
+bool ht_layout_is_text(const ht_layout *l, int count)
+{
+    for (int i = 0; i < count; i++) {
+        if (ht_layout_byte(l, 0, i) < ' ' && ht_layout_unheard(l, i * l->stride, 1) == 0)
+            return false;
+    }
+    return true;
+}
+
+static bool ends_before_gap(const ht_layout *l, int end, int next)
+{
+    const int count = end / l->stride;
+    const uint8_t last = count > 0 ? ht_layout_byte(l, 0, count - 1) : 0;
+    if (count > 0 && ((last == RETURN && ht_layout_is_text(l, count - 1)) ||
+                      (last == HT_EDTASM_END && ht_layout_byte(l, 0, 0) == HT_EDTASM_HEADER)))
+        return true;
+    const bool long_gap =
+        next == l->cells.count ||
+        l->cells.at[next].seconds - l->cells.at[end - 1].seconds > LONGEST_PAUSE_S;
+    return long_gap && !ht_layout_is_text(l, count);
+}
+
+void ht_layout_plain(ht_layout *l)
+{
+    int end = 0;
+    for (int next = 0; next < l->cells.count && !l->complete;) {
+        next = end = ht_island_end(&l->cells, next, l->cells.count);
+        while (next < l->cells.count && l->cells.at[next].unheard)
+            next++;
+        l->complete = ends_before_gap(l, end, next);
+    }
+    ht_layout_take(l, (end + 1) / l->stride);
+    /* A jump inside a byte may be a splice, and nothing here could show that it is none. */
+    for (int i = 0; i < l->bits.count; i++) {
+        if (l->bits.at[i].broken && i % 8 != 0)
+            ht_cell_weaken(&l->bits.at[i], JOLTED);
+    }
+}

@@ -1,0 +1,81 @@
+/* PRIMO files: records of type, fields, data and sum, each after its own run of FF and sync bytes.
+ * Those runs are the anchors, and are left out. */
+#include "decode/frame/layout.h"
+
+#include "decode/frame/sync.h"
+#include "formats/records/records.h"
+
+#include <stdlib.h>
+
+enum {
+    RUN_BITS = 8 * (HT_PRIMO_RECORD_LEADER_LENGTH + HT_PRIMO_RECORD_SYNC_LENGTH),
+    LARGEST_SLIP = 48,
+};
+
+/* The size of the record at l->at if it has this type; 0 if there is no such type. */
+static int size_as(const ht_layout *l, uint8_t type)
+{
+    uint8_t head[HT_PRIMO_BLOCK_HEAD] = {type};
+    for (int i = 1; i < HT_PRIMO_BLOCK_HEAD && ht_layout_has(l, l->at, i + 1); i++)
+        head[i] = ht_layout_byte(l, l->at, i);
+    return (int)ht_primo_record_size((ht_bytes){head, sizeof head});
+}
+
+/* The likeliest type of the record at l->at, or 0. */
+static uint8_t find_type(const ht_layout *l)
+{
+    uint8_t best = 0;
+    int least = HT_SUREST;
+    for (unsigned type = HT_PRIMO_PROGRAM_HEADER; type <= HT_PRIMO_CODE; type++) {
+        if (!ht_layout_may_be(l, l->at, 0, (uint8_t)type) || size_as(l, (uint8_t)type) == 0)
+            continue;
+        const int against = ht_cells_against(ht_layout_cells(l, l->at, 0), (uint8_t)type);
+        best = against < least ? (uint8_t)type : best;
+        least = against < least ? against : least;
+    }
+    return best;
+}
+
+static bool sum_holds(const ht_layout *l, int at, int size)
+{
+    return ht_layout_has(l, at, size) && ht_layout_unheard(l, at, size) == 0 &&
+           ht_layout_total(l, at, 1, size - 1) == ht_layout_byte(l, at, size - 1);
+}
+
+static void take_record(ht_layout *l, uint8_t type)
+{
+    const int offset = ht_layout_size(l);
+    const int size = size_as(l, type);
+    const int next = ht_find_record(l->cells.at, l->at, l->cells.count);
+    const int end = next - RUN_BITS;
+    const int slip = abs(end - l->at - 8 * size);
+    if (sum_holds(l, l->at, size) || next == l->cells.count)
+        ht_layout_take(l, size);
+    else if (end > l->at &&
+             slip <= LARGEST_SLIP + ht_cells_count_unheard(l->cells.at + l->at, end - l->at) &&
+             ht_layout_is_unbroken(l, end + 8, next))
+        ht_layout_bridge(l, end, size);
+    else
+        ht_layout_bridge(
+            l, ht_clamp_int(l->at + 8 * size, l->at, next - 24 > l->at ? next - 24 : l->at), size);
+    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1});
+}
+
+void ht_layout_primo(ht_layout *l, bool headed)
+{
+    int at = headed ? 0 : ht_find_record(l->cells.at, 0, l->cells.count);
+    while (at < l->cells.count && !l->complete && !l->bits.failed) {
+        l->at = at;
+        const uint8_t type = find_type(l);
+        if (type) {
+            take_record(l, type);
+            l->kind = HT_KIND_SYSTEM;
+            l->complete = type >= HT_PRIMO_PROGRAM_END && type <= HT_PRIMO_AUTOSTART_END;
+        }
+        at = ht_find_record(l->cells.at, l->at > at ? l->at : at + 1, l->cells.count);
+    }
+    if (l->kind == HT_KIND_UNKNOWN) {
+        l->at = 0;
+        ht_layout_take_rest(l);
+    }
+}

@@ -1,0 +1,89 @@
+#include "decode/frame/leftover.h"
+
+#include "decode/frame/gaps.h"
+
+#include <stdlib.h>
+
+enum {
+    RUN = 16,            /* cells are judged this many at a time */
+    FEWEST_VARIED = 6,   /* runs */
+    GARBLED_LEADER = 48, /* runs: 1.5 s */
+    LEADER_KEPT = 32,
+    ECHO_DB = 8,
+};
+
+static const double LONGEST_GAP_S = 2.5;
+
+/* Leaders and steady tones repeat every one or two cells. */
+static bool is_varied(const ht_cell *cell)
+{
+    int changes = 0;
+    for (int i = 2; i < RUN; i++)
+        changes += (cell[i].evidence > 0) != (cell[i - 2].evidence > 0);
+    return changes >= 3;
+}
+
+static bool is_steady(const ht_cell *cell)
+{
+    int breaks = 0;
+    int weak = 0;
+    for (int i = 0; i < RUN; i++) {
+        breaks += cell[i].broken;
+        weak += abs(cell[i].evidence) < 3 * HT_NAT;
+    }
+    return breaks <= 2 && weak <= 2;
+}
+
+int ht_leftover_start(const ht_cells *track, int from, int to)
+{
+    for (int at = from; at + RUN <= to; at += RUN / 2) {
+        if (is_varied(track->at + at)) {
+            int start = at;
+            while (start > from && at - start < LEADER_KEPT &&
+                   track->at[start].seconds - track->at[start - 1].seconds < HT_ISLAND_GAP_S)
+                start--;
+            return start;
+        }
+    }
+    return to;
+}
+
+int ht_leftover_end(const ht_cells *track, int from, int to)
+{
+    int end = from + 1;
+    while (end < to && track->at[end].seconds - track->at[end - 1].seconds < LONGEST_GAP_S)
+        end++;
+    return end;
+}
+
+bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader)
+{
+    int steady = 0;
+    int unsteady = 0;
+    for (int at = from; at + RUN <= to; at += RUN) {
+        if (is_varied(track->at + at))
+            *(is_steady(track->at + at) ? &steady : &unsteady) += 1;
+    }
+    const bool joined = runs_into_leader && ht_island_end(track, from, to + 1) > to;
+    return steady >= (joined ? GARBLED_LEADER : FEWEST_VARIED) && steady > 2 * unsteady;
+}
+
+bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db)
+{
+    return to > from && track->at[to - 1].seconds - track->at[from].seconds < HT_ECHO_REACH_S &&
+           ht_cells_level_db(track, from, to) < loud_db - ECHO_DB;
+}
+
+int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_loader)
+{
+    if (from == 0 || from >= limit)
+        return from;
+    const double level_db = ht_cells_level_db(track, from - 256, from);
+    int end = ht_island_end(track, from - 1, limit);
+    if (may_be_loader) {
+        const int far = ht_leftover_end(track, end - 1, limit);
+        if (ht_is_data(track, end, far, false) && !ht_is_echo(track, end, far, level_db))
+            end = far;
+    }
+    return ht_is_echo(track, from, end, level_db) ? from : end;
+}

@@ -1,0 +1,22 @@
+/* What the cells outside any file are: trailing bytes, the remains of another file, or nothing. */
+#ifndef HTTAPE_LEFTOVER_H
+#define HTTAPE_LEFTOVER_H
+
+#include "decode/frame/cells.h"
+
+/* Print-through is heard up to a turn of the reel away from its cause. */
+#define HT_ECHO_REACH_S 4.0
+
+/* Where the trailing bytes end that start at `from`. A loader may read on after a pause. */
+int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_loader);
+
+/* The bounds of the next stretch with anything but a leader in it. */
+int ht_leftover_start(const ht_cells *track, int from, int to);
+int ht_leftover_end(const ht_cells *track, int from, int to);
+
+/* Whether the cells hold bits that a computer wrote, and not music, speech or a motor's start. */
+bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader);
+
+bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db);
+
+#endif

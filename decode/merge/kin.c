@@ -1,0 +1,211 @@
+#include "decode/merge/kin.h"
+
+#include "decode/judge/judge.h"
+#include "decode/merge/merge.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    FEWEST_AGREED = 128,
+    TAKE_REACH = 24, /* copies looked at after the last one that matched */
+    TWIN_REACH = 12, /* on each side */
+};
+
+static const double SAME_START_S = 0.02;
+
+static int smaller_body(const ht_copy *a, const ht_copy *b)
+{
+    return a->body < b->body ? a->body : b->body;
+}
+
+static bool shares_content(const ht_copy *a, const ht_copy *b, const ht_agreement *agreement)
+{
+    const int needed = a->headed && b->headed
+                           ? ht_clamp_int(smaller_body(a, b) / 2, 1, FEWEST_AGREED)
+                           : FEWEST_AGREED;
+    return a->machine == b->machine && agreement->agreed >= needed &&
+           agreement->conflicts <= 2 + agreement->agreed / 500;
+}
+
+static ht_copy merge_into_better(const ht_copy *a, const ht_copy *b, ht_kin kin,
+                                 ht_agreement *agreement)
+{
+    return ht_is_better(a, b) ? ht_merge(a, b, kin, agreement) : ht_merge(b, a, kin, agreement);
+}
+
+/* Replaces `copy` by its union with `other`, and returns true, if both are one recording. */
+static bool absorb_channel(ht_copy *copy, const ht_copy *other)
+{
+    ht_agreement agreement;
+    ht_copy merged = merge_into_better(copy, other, HT_KIN_CHANNEL, &agreement);
+    const bool same_start =
+        copy->machine == other->machine && copy->headed && other->headed &&
+        fabs(copy->cells.at[0].seconds - other->cells.at[0].seconds) < SAME_START_S &&
+        agreement.conflicts < agreement.agreed / 8;
+    const bool related = same_start || shares_content(copy, other, &agreement);
+    const ht_copy *worse = ht_is_better(copy, other) ? other : copy;
+    if (!related) {
+        ht_cells_free(&merged.cells);
+        /* Shapeless bits under a file are its crosstalk, or that file as a wrong modem heard it. */
+        if (worse->headed || worse->kind != HT_KIND_UNKNOWN)
+            return false;
+        merged = worse == copy ? *other : *copy;
+        merged.cells = (ht_cells){0};
+        const ht_cells *better = worse == copy ? &other->cells : &copy->cells;
+        ht_cells_append(&merged.cells, better->at, better->count);
+    } else {
+        merged.from_s = fmin(copy->from_s, other->from_s);
+        merged.to_s = fmax(copy->to_s, other->to_s);
+    }
+    ht_cells_free(&copy->cells);
+    *copy = merged;
+    return true;
+}
+
+void ht_join_channel(ht_copies *take, ht_copy copy)
+{
+    for (int i = take->count - 1; i >= 0 && !copy.cells.failed; i--) {
+        const ht_copy *other = &take->at[i];
+        const bool overlap = fmax(copy.cells.at[0].seconds, other->cells.at[0].seconds) <
+                             fmin(copy.to_s, other->to_s);
+        if (overlap && absorb_channel(&copy, other)) {
+            ht_copy absorbed = ht_copies_remove(take, i);
+            ht_cells_free(&absorbed.cells);
+        }
+    }
+    int place = take->count;
+    while (place > 0 && take->at[place - 1].from_s > copy.from_s)
+        place--;
+    ht_copies_insert(take, place, copy);
+}
+
+static bool is_sound(const ht_copy *copy)
+{
+    ht_file *file = ht_judge(copy);
+    const bool sound = file && ht_status_is_sound(ht_file_status(file));
+    ht_file_destroy(file);
+    return sound;
+}
+
+/* How well two copies from different takes fit, from 0 for not at all to 1. */
+static double take_fit(const ht_copy *a, const ht_copy *b)
+{
+    ht_agreement agreement;
+    ht_copy merged = merge_into_better(a, b, HT_KIN_TAKE, &agreement);
+    ht_cells_free(&merged.cells);
+    const int differences = agreement.conflicts + agreement.jumps;
+    if (!shares_content(a, b, &agreement) || (differences > 0 && is_sound(a) && is_sound(b)))
+        return 0;
+    return 1.0 / (1 + differences);
+}
+
+/* The copy that fits best, the first among equals, looking on from `from` and then all round. */
+static int find_partner(const ht_copies *tape, const ht_copy *copy, int from, const bool *taken)
+{
+    int best = -1;
+    double best_fit = 0;
+    for (int step = 0; step < tape->count && best_fit < 1 && (best < 0 || step < TAKE_REACH);
+         step++) {
+        const int i = (from + step) % tape->count;
+        /* The parts of a file that a long hole has split belong to the same partner. */
+        const double fit = taken[i] && copy->headed ? 0 : take_fit(&tape->at[i], copy);
+        if (fit > best_fit) {
+            best_fit = fit;
+            best = i;
+        }
+    }
+    return best;
+}
+
+/* Takes over `copy`. */
+static void absorb_take(ht_copies *tape, int index, ht_copy copy)
+{
+    ht_agreement agreement;
+    ht_copy old = ht_copies_remove(tape, index);
+    ht_copies_insert(tape, index, merge_into_better(&old, &copy, HT_KIN_TAKE, &agreement));
+    ht_cells_free(&old.cells);
+    ht_cells_free(&copy.cells);
+}
+
+/* A file that another take has made whole takes in the fragments that followed it. */
+static void absorb_fragments(ht_copies *tape)
+{
+    for (int i = 1; i < tape->count && !tape->failed; i++) {
+        if (!tape->at[i].headed && tape->at[i - 1].kin & HT_KIN_TAKE &&
+            take_fit(&tape->at[i - 1], &tape->at[i]) > 0) {
+            i--;
+            absorb_take(tape, i, ht_copies_remove(tape, i + 1));
+        }
+    }
+}
+
+/* Sets partners[i] for each copy of the take, or -1. Returns false when memory runs out. */
+static bool find_partners(const ht_copies *tape, const ht_copies *take, int *partners)
+{
+    bool *taken = calloc((size_t)tape->count + 1, sizeof *taken);
+    for (int i = 0, last = 0; taken && i < take->count; i++) {
+        partners[i] = find_partner(tape, &take->at[i], last, taken);
+        if (partners[i] >= 0) {
+            last = partners[i];
+            taken[last] = true;
+        }
+    }
+    free(taken);
+    return taken != NULL;
+}
+
+void ht_join_take(ht_copies *tape, ht_copies *take)
+{
+    int *partners = malloc(((size_t)take->count + 1) * sizeof *partners);
+    tape->failed |= take->failed || !partners || !find_partners(tape, take, partners);
+    /* Backwards, so that a new copy goes before the partner of the one after it. */
+    for (int i = take->count - 1, place = tape->count; i >= 0 && !tape->failed; i--) {
+        const ht_copy copy = ht_copies_remove(take, i);
+        if (partners[i] >= 0) {
+            place = partners[i];
+            absorb_take(tape, place, copy);
+            continue;
+        }
+        ht_copies_insert(tape, place, copy);
+        for (int j = 0; j < i; j++)
+            partners[j] += partners[j] >= place;
+    }
+    free(partners);
+    ht_copies_free(take);
+    absorb_fragments(tape);
+}
+
+/* Records without structure are often alike without being the same, so they have no twins. */
+static bool add_twin(ht_copy *mended, const ht_copy *own, const ht_copy *twin)
+{
+    if (twin->machine != own->machine || twin->kind == HT_KIND_UNKNOWN)
+        return false;
+    ht_agreement agreement;
+    ht_copy merged = ht_merge(mended->cells.at ? mended : own, twin, HT_KIN_TWIN, &agreement);
+    const bool same = agreement.conflicts == 0 && agreement.agreed >= FEWEST_AGREED &&
+                      agreement.agreed >= smaller_body(own, twin) / 4;
+    ht_cells_free(same ? &mended->cells : &merged.cells);
+    if (same)
+        *mended = merged;
+    return same;
+}
+
+ht_file *ht_best_file(const ht_copies *tape, int index)
+{
+    const ht_copy *own = &tape->at[index];
+    ht_file *best = ht_judge(own);
+    ht_copy mended = {0};
+    for (int step = 1; step <= 2 * TWIN_REACH && best && !ht_status_is_sound(ht_file_status(best));
+         step++) {
+        const int i = index + (step % 2 ? (step + 1) / 2 : -step / 2);
+        if (i < 0 || i >= tape->count || !add_twin(&mended, own, &tape->at[i]))
+            continue;
+        ht_file *file = mended.cells.failed ? NULL : ht_judge(&mended);
+        const bool better = !file || ht_file_status(file) <= ht_file_status(best);
+        ht_file_destroy(better ? best : file);
+        best = better ? file : best;
+    }
+    ht_cells_free(&mended.cells);
+    return best;
+}

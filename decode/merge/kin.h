@@ -1,0 +1,19 @@
+/* Decides which copies are of the same file, and has them merged. */
+#ifndef HTTAPE_KIN_H
+#define HTTAPE_KIN_H
+
+#include "decode/frame/copy.h"
+
+/* Puts a copy among those of its take, in order of time, merged with those that other channels
+ * heard at the same time. Takes it over. */
+void ht_join_channel(ht_copies *take, ht_copy copy);
+
+/* Merges the copies of a further take into `tape`, and puts those that are new in their place.
+ * Empties `take`. */
+void ht_join_take(ht_copies *tape, ht_copies *take);
+
+/* The file for the copy at `index`, mended if need be from its twins elsewhere on the tape. NULL
+ * when memory runs out. */
+ht_file *ht_best_file(const ht_copies *tape, int index);
+
+#endif

@@ -1,0 +1,249 @@
+#include "decode/merge/merge.h"
+
+#include "decode/merge/align.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    SURE = 12 * HT_NAT,
+    BREAK_REACH = 8, /* a match may run this far past a break by chance */
+};
+
+typedef struct {
+    const ht_copy *own, *other;
+    float share; /* of the weaker evidence that is news */
+    float error_scale;
+    ht_cells out;
+    ht_agreement *agreement;
+} merger;
+
+/* Cells of one copy between two matches. */
+typedef struct {
+    const ht_copy *copy;
+    int from, count;
+} piece;
+
+/* Two channels of a mono recording, or one take given twice, share their noise. Adding them as if
+ * they did not would double the confidence and none of the knowledge. */
+static void measure_shared_noise(merger *m, const ht_matches *matches)
+{
+    double both = 0;
+    double own = 1;
+    double other = 1;
+    int count = 1;
+    for (int i = 0; i < matches->count; i++) {
+        const ht_cell *a = m->own->cells.at + matches->at[i].a;
+        const ht_cell *b = m->other->cells.at + matches->at[i].b;
+        for (int k = 0; k < matches->at[i].count; k++, count++) {
+            both += a[k].error * b[k].error;
+            own += a[k].error * a[k].error;
+            other += b[k].error * b[k].error;
+        }
+    }
+    const double correlation = fmin(fabs(both) / sqrt(own * other) + 0.5 / count, 1);
+    m->share = (float)((1 - correlation) / (1 + correlation));
+    m->error_scale = (float)(1 / sqrt(2 + 2 * correlation));
+}
+
+static bool in_conflict(const ht_cell *a, const ht_cell *b)
+{
+    return abs(a->evidence) > SURE && abs(b->evidence) > SURE &&
+           (a->evidence > 0) != (b->evidence > 0);
+}
+
+static void add_pair(merger *m, int a, int b)
+{
+    ht_cell cell = m->own->cells.at[a];
+    const ht_cell *other = &m->other->cells.at[b];
+    const bool in_body = a < m->own->body && b < m->other->body;
+    const bool conflict = in_conflict(&cell, other);
+    m->agreement->conflicts += conflict && in_body;
+    m->agreement->agreed += cell.evidence * other->evidence > 0;
+
+    const bool own_stronger = abs(cell.evidence) >= abs(other->evidence);
+    const int strong = own_stronger ? cell.evidence : other->evidence;
+    const int weak = own_stronger ? other->evidence : cell.evidence;
+    /* Evidence that disagrees is no shared noise, so it counts in full. */
+    const int sum = strong + (strong * weak < 0 ? weak : (int)(m->share * (float)weak));
+    cell.evidence = (int16_t)ht_clamp_int(sum, -HT_SUREST, HT_SUREST);
+    if (conflict) /* then one of them is wrong in a way that its confidence knows nothing of */
+        cell.evidence = cell.own > 0 ? HT_NAT : -HT_NAT;
+    cell.error =
+        (int8_t)ht_clamp(m->error_scale * (float)(cell.error + other->error), -INT8_MAX, INT8_MAX);
+    cell.broken &= other->broken || other->unheard;
+    cell.unheard &= other->unheard;
+    ht_cells_add(&m->out, cell);
+}
+
+static void add_pairs(merger *m, int a, int b, int count)
+{
+    for (int i = 0; i < count; i++)
+        add_pair(m, a + i, b + i);
+}
+
+/* Adds cells that only the other copy has. Their times are set afterwards. */
+static void borrow(merger *m, int from, int count)
+{
+    for (int i = from; i < from + count; i++) {
+        ht_cell cell = m->other->cells.at[i];
+        cell.seconds = NAN;
+        cell.own = 0;
+        cell.take = m->own->cells.at[0].take;
+        cell.channel = m->own->cells.at[0].channel;
+        ht_cells_add(&m->out, cell);
+    }
+}
+
+/* Spreads the borrowed cells between their neighbours, or carries on at the copy's pace. */
+static void set_borrowed_times(ht_cells *cells, double pace_s)
+{
+    for (int from = 0; from < cells->count; from++) {
+        int to = from;
+        while (to < cells->count && isnan(cells->at[to].seconds))
+            to++;
+        const double span_s = pace_s * (to - from + 1);
+        const double next_s = to < cells->count ? cells->at[to].seconds : NAN;
+        const double before_s = from > 0 ? cells->at[from - 1].seconds : fmax(next_s - span_s, 0);
+        const double after_s = to < cells->count ? next_s : before_s + span_s;
+        for (int i = from; i < to; i++)
+            cells->at[i].seconds =
+                before_s + (after_s - before_s) * (i - from + 1) / (to - from + 1);
+        from = to;
+    }
+}
+
+static int count_trouble(piece p)
+{
+    int trouble = 0;
+    const ht_cells *cells = &p.copy->cells;
+    for (int i = ht_clamp_int(p.from - BREAK_REACH, 0, p.from);
+         i < p.from + p.count + BREAK_REACH && i < cells->count; i++)
+        trouble +=
+            cells->at[i].unheard + cells->at[i].broken + (abs(cells->at[i].evidence) < SURE / 2);
+    return trouble;
+}
+
+/* How far two pieces run side by side from their starts (step 1) or ends (step -1), at most `most`.
+ */
+static int side_by_side(piece a, piece b, int step, int most, bool stop_at_conflict)
+{
+    const ht_cell *x = a.copy->cells.at + a.from;
+    const ht_cell *y = b.copy->cells.at + b.from;
+    for (int i = 0; i < most; i++) {
+        const ht_cell *p = step > 0 ? x + i : x + a.count - 1 - i;
+        const ht_cell *q = step > 0 ? y + i : y + b.count - 1 - i;
+        if (p->unheard || q->unheard || p->broken != q->broken ||
+            (stop_at_conflict && in_conflict(p, q)))
+            return i;
+    }
+    return most;
+}
+
+/* Pairs `head` cells at the start and `tail` at the end; the rest comes from one of the pieces. */
+static void add_pieces(merger *m, piece a, piece b, int head, int tail, bool from_own)
+{
+    add_pairs(m, a.from, b.from, head);
+    if (from_own)
+        ht_cells_append(&m->out, m->own->cells.at + a.from + head, a.count - head - tail);
+    else
+        borrow(m, b.from + head, b.count - head - tail);
+    add_pairs(m, a.from + a.count - tail, b.from + b.count - tail, tail);
+}
+
+static int shorter_count(piece a, piece b)
+{
+    return a.count < b.count ? a.count : b.count;
+}
+
+/* Where the counts differ, the copy with the less trouble there has the true one. */
+static void add_between(merger *m, piece a, piece b, bool after_repeat)
+{
+    if (a.count == b.count) {
+        add_pairs(m, a.from, b.from, a.count);
+        return;
+    }
+    const int lead = count_trouble(b) - count_trouble(a);
+    m->agreement->jumps += lead == 0;
+    const int head = side_by_side(a, b, 1, shorter_count(a, b), true);
+    const int tail = side_by_side(a, b, -1, shorter_count(a, b) - head, true);
+    add_pieces(m, a, b, head, tail, lead != 0 ? lead > 0 : (a.count > b.count) != after_repeat);
+}
+
+static void add_start(merger *m, piece a, piece b)
+{
+    if (a.copy->headed && b.copy->headed) {
+        add_between(m, a, b, false);
+        return;
+    }
+    /* A fragment's first cells may be the garbled edge of whatever erased the rest. */
+    const bool from_own = a.copy->headed || (!b.copy->headed && a.count >= b.count);
+    add_pieces(m, a, b, 0, side_by_side(a, b, -1, shorter_count(a, b), true), from_own);
+}
+
+static void add_end(merger *m, piece a, piece b)
+{
+    const bool both_whole = a.copy->complete && b.copy->complete;
+    const bool from_own = a.copy->complete != b.copy->complete ? a.copy->complete
+                          : both_whole ? count_trouble(a) <= count_trouble(b)
+                                       : a.count >= b.count;
+    const bool same_length = a.copy->body - a.from == b.copy->body - b.from;
+    const int most = shorter_count(a, b);
+    add_pieces(m, a, b, same_length ? most : side_by_side(a, b, 1, most, !both_whole), 0, from_own);
+}
+
+static void add_all(merger *m, const ht_matches *matches)
+{
+    piece a = {m->own, 0, 0};
+    piece b = {m->other, 0, 0};
+    for (int i = 0; i < matches->count; i++) {
+        const ht_match *match = &matches->at[i];
+        a.count = match->a - a.from;
+        b.count = match->b - b.from;
+        if (i == 0)
+            add_start(m, a, b);
+        else
+            add_between(m, a, b, match->after_repeat);
+        add_pairs(m, match->a, match->b, match->count);
+        a.from = match->a + match->count;
+        b.from = match->b + match->count;
+    }
+    a.count = m->own->cells.count - a.from;
+    b.count = m->other->cells.count - b.from;
+    if (matches->count > 0 || (m->own->headed && m->other->headed))
+        add_end(m, a, b);
+    else
+        add_pieces(m, a, b, 0, 0, true);
+}
+
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_kin kin, ht_agreement *agreement)
+{
+    *agreement = (ht_agreement){0};
+    merger m = {.own = own, .other = other, .agreement = agreement};
+    ht_matches matches;
+    m.out.failed = !ht_align(&own->cells, &other->cells, &matches);
+    measure_shared_noise(&m, &matches);
+    add_all(&m, &matches);
+    free(matches.at);
+    set_borrowed_times(&m.out, ht_cells_pace_s(&own->cells, 0, 4096));
+
+    ht_copy merged = *own;
+    const ht_copy *ending = own->complete ? own : other;
+    merged.cells = m.out;
+    merged.body = m.out.count - (ending->complete ? ending->cells.count - ending->body : 0);
+    merged.headed |= other->headed;
+    merged.complete |= other->complete;
+    merged.kind = own->kind != HT_KIND_UNKNOWN ? own->kind : other->kind;
+    merged.kin |= other->kin | kin;
+    return merged;
+}
+
+bool ht_is_better(const ht_copy *a, const ht_copy *b)
+{
+    if (a->headed != b->headed)
+        return a->headed;
+    if (a->complete != b->complete)
+        return a->complete;
+    return ht_cells_evidence(a->cells.at, a->cells.count) >=
+           ht_cells_evidence(b->cells.at, b->cells.count);
+}

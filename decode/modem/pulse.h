@@ -1,0 +1,29 @@
+/* The pulse code of 250 and 500 baud: a clock pulse opens each cell, and a 1 has a second pulse. */
+#ifndef HTTAPE_PULSE_H
+#define HTTAPE_PULSE_H
+
+#include "decode/modem/modem.h"
+
+enum {
+    HT_PULSE_CELL_MIN = 16,  /* samples: 500 baud at well over double speed */
+    HT_PULSE_CELL_MAX = 192, /* 250 baud at half speed */
+};
+
+int ht_pulse_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
+                  ht_seed *seeds);
+void ht_pulse_track(ht_pass *pass);
+void ht_pulse_weigh(ht_pass *pass);
+
+/* Sets the beats' count, whole-sample times and pauses to those of the best path. */
+void ht_pulse_path(ht_pass *pass);
+
+/* How far from its usual place the path looks for a data pulse, in samples. */
+static inline int ht_pulse_slack(const ht_timing *timing)
+{
+    return 1 + (int)(0.035F * timing->length[0]);
+}
+
+/* If a click lies on the data slot of a beat, weighs that bit without it and returns true. */
+bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence);
+
+#endif

@@ -1,0 +1,75 @@
+/* A click can look like a pulse to the matched filter, but it is shorter. Each bit value is given
+ * the few samples that suit it worst for nothing, and is judged on the others. */
+#include "decode/modem/pulse.h"
+
+#include "decode/dsp/smooth.h"
+
+#include <math.h>
+
+enum {
+    REACH = 12,
+    WIDTH = 2 * REACH,
+    BLANKED = 4
+};
+
+static const float CLICK_OVER_NOISE = 28; /* in power: 5.3 standard deviations */
+static const float CLICK_OVER_PULSE = 0.02F;
+
+static float energy_around_click(const float *residual)
+{
+    float worst = 0;
+    for (int at = 0; at + BLANKED <= WIDTH; at++)
+        worst = ht_maxf(worst, ht_dot(residual + at, residual + at, BLANKED));
+    return ht_maxf(ht_dot(residual, residual, WIDTH) - worst, 0);
+}
+
+/* The power of the residual on both sides, past any further click. */
+static float power_nearby(const float *residual)
+{
+    enum {
+        SPAN = 40
+    };
+    float powers[5];
+    for (int i = 0; i < 5; i++) {
+        const float *from = residual + (i - 2) * SPAN - SPAN / 2;
+        powers[i] = ht_dot(from, from, SPAN) / SPAN;
+    }
+    return ht_quantile(powers, 5, 0.5F);
+}
+
+static void render_pulse(const ht_pass *pass, float delay, float *out)
+{
+    enum {
+        MARGIN = HT_SHAPE_MAX
+    };
+    float padded[3 * MARGIN] = {0};
+    ht_move(padded + MARGIN + pass->pulse.first, pass->pulse.taps, pass->pulse.count);
+    for (int i = 0; i < WIDTH; i++)
+        out[i] = ht_sinc_read(&pass->sinc, padded + MARGIN, (float)(i - REACH) - delay);
+}
+
+bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence)
+{
+    const float level = pass->beats.level[beat];
+    const int at = ht_clamp_int(ht_round(pass->beats.middle[beat]), 0, pass->count);
+    const float *residual = pass->residual + at - REACH;
+    const float peak = ht_square(ht_largest_magnitude(residual, WIDTH));
+    if (peak < CLICK_OVER_PULSE * level * level * pass->pulse.energy)
+        return false;
+    const float power = power_nearby(pass->residual + at);
+    if (peak < CLICK_OVER_NOISE * power)
+        return false;
+
+    float pulse[WIDTH];
+    float energy[2];
+    render_pulse(pass, ht_minf(pass->beats.middle[beat] - (float)at, 1), pulse);
+    for (int bit = 0; bit < 2; bit++) {
+        float left[WIDTH];
+        ht_move(left, residual, WIDTH);
+        ht_add_scaled(left, pulse, driven - (float)bit * level, WIDTH);
+        energy[bit] = energy_around_click(left) + power * WIDTH / 4;
+    }
+    /* The click's own tails are noise of unknown strength, hence a ratio and not a difference. */
+    *evidence = (WIDTH - BLANKED) / 2.0F * logf(energy[0] / energy[1]);
+    return true;
+}

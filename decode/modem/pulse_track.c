@@ -1,0 +1,101 @@
+/* From the best path to exact times, levels and a first reading of the bits. */
+#include "decode/modem/pulse.h"
+
+#include "decode/dsp/smooth.h"
+
+#include <math.h>
+
+/* How well the clock foretells a data pulse, in samples. */
+static const float SLOT_SPREAD = 0.25F;
+
+/* The median of the steps around each cell, which passes over the gaps between bytes. */
+static void measure_lengths(ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    float *steps = pass->scratch[0];
+    float usual = pass->lock->timing.length[0];
+    for (int k = 0; k < beats->count; k++) {
+        const bool follows = k + 1 < beats->count && !beats->paused[k + 1];
+        steps[k] = follows ? beats->time[k + 1] - beats->time[k] : usual;
+        usual += (steps[k] - usual) / 4;
+    }
+    ht_running_median(steps, beats->length, beats->count);
+}
+
+/* A clock's time as most of it and its two neighbours have it, so that a click cannot move it. */
+static float steady_time(const ht_beats *beats, int k)
+{
+    if (beats->paused[k] || k + 1 == beats->count || beats->paused[k + 1])
+        return beats->time[k];
+    return ht_median3(beats->time[k - 1] + beats->length[k], beats->time[k],
+                      beats->time[k + 1] - beats->length[k]);
+}
+
+/* Where the data pulses of this window lie in their cells: writers differ. */
+static float measure_middle(const ht_pass *pass, const float *usual_levels)
+{
+    enum {
+        ENOUGH = 48,
+        TOO_FEW = 4
+    };
+    const ht_beats *beats = &pass->beats;
+    const ht_timing *timing = &pass->lock->timing;
+    float found[ENOUGH];
+    int count = 0;
+    for (int k = 0; k < beats->count && count<ENOUGH; k += count> TOO_FEW ? 3 : 1) {
+        const int slot = ht_round(beats->time[k] + timing->middle * beats->length[k]);
+        const float peak = ht_peak_near(pass->matched, slot, ht_pulse_slack(timing));
+        if (pass->matched[ht_round(peak)] > 0.7F * usual_levels[k] &&
+            usual_levels[k] > HT_FAINTEST * pass->lock->noise)
+            found[count++] = (peak - beats->time[k]) / beats->length[k];
+    }
+    return count > TOO_FEW ? ht_clamp(ht_quantile(found, count, 0.5F), 0.4F, 0.6F) : timing->middle;
+}
+
+/* How sharply the matched pulse bends at its top. */
+static float pulse_bend(const ht_filter *pulse)
+{
+    return 2 - 2 * ht_dot(pulse->taps, pulse->taps + 1, pulse->count - 1) / pulse->energy;
+}
+
+/* Moves each slot to where a pulse most likely is: far on a good tape, hardly at all in noise. */
+static void place_slots(ht_pass *pass, const float *usual_levels)
+{
+    ht_beats *beats = &pass->beats;
+    const float middle = measure_middle(pass, usual_levels);
+    const float bend = pulse_bend(&pass->pulse);
+    const float stiffness = ht_square(pass->lock->noise / SLOT_SPREAD);
+    for (int k = 0; k < beats->count; k++) {
+        const float slot = steady_time(beats, k) + middle * beats->length[k];
+        const float slope = ht_sinc_read(&pass->sinc, pass->matched, slot + 0.5F) -
+                            ht_sinc_read(&pass->sinc, pass->matched, slot - 0.5F);
+        const float level = ht_maxf(usual_levels[k], 1e-6F);
+        beats->middle[k] = slot + ht_clamp(slope / (level * bend + stiffness / level), -1.5F, 1.5F);
+    }
+}
+
+void ht_pulse_track(ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    ht_pulse_path(pass);
+    float *own = pass->scratch[1];
+    float *usual = pass->scratch[2];
+    for (int k = 0; k < beats->count; k++) {
+        beats->time[k] = ht_peak_near(pass->matched, (int)beats->time[k], 1);
+        own[k] = ht_maxf(ht_sinc_read(&pass->sinc, pass->matched, beats->time[k]), 0);
+    }
+    ht_running_median(own, usual, beats->count);
+    measure_lengths(pass);
+    place_slots(pass, usual);
+
+    pass->drive.count = 0;
+    for (int k = 0; k < beats->count; k++) {
+        /* Following every clock pulse's own level would hide noise from the residual. */
+        const bool stands_out = fabsf(own[k] - usual[k]) > 3 * pass->lock->noise;
+        beats->level[k] = stands_out ? own[k] : usual[k];
+        beats->bit[k] = ht_sinc_read(&pass->sinc, pass->matched, beats->middle[k]) > usual[k] / 2;
+        ht_drive_add(&pass->drive, beats->time[k], beats->level[k]);
+        ht_drive_add(&pass->drive, beats->middle[k], usual[k]);
+        pass->drive.count -= !beats->bit[k];
+    }
+}

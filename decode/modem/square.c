@@ -1,0 +1,199 @@
+/* Follows a square signal's level around the best path, and turns the path's margins into nats. */
+#include "decode/modem/square.h"
+
+#include "decode/dsp/smooth.h"
+#include "decode/modem/square_path.h"
+
+#include <math.h>
+
+enum {
+    BLIND_RADIUS = 80, /* samples */
+    LEVEL_RADIUS = 5,  /* cells */
+};
+
+static const float SLACK = 0.11F;
+/* Margins include the path's own costs, which do not grow with the signal. */
+static const float MOST_SHARPENING = 8;
+
+static float cell_correlation(const ht_beats *beats, int k, const float *sum)
+{
+    return 2 * ht_sum_at(sum, beats->middle[k]) - ht_sum_at(sum, beats->time[k]) -
+           ht_sum_at(sum, beats->time[k] + beats->length[k]);
+}
+
+static float faintest_level(const ht_pass *pass)
+{
+    return ht_maxf(HT_FAINTEST * pass->lock->noise, 1e-4F);
+}
+
+/* Before any bit is known: from the signal's size, as if all cells were like the stronger one. */
+static void guess_levels(const ht_square_trellis *trellis, ht_pass *pass, float *levels)
+{
+    const float *length = pass->lock->timing.length;
+    const float usual = ht_maxf(trellis->energy[0] / length[0], trellis->energy[1] / length[1]);
+    float *size = pass->scratch[1];
+    for (int t = 0; t < pass->count; t++)
+        size[t] = fabsf(pass->matched[t]) / usual;
+    ht_running_mean(size, levels, pass->count, BLIND_RADIUS);
+    const float faintest = faintest_level(pass);
+    for (int t = 0; t < pass->count; t++)
+        levels[t] = ht_maxf(levels[t], faintest);
+}
+
+/* How much of a cell's correlation is expected from the cells around it. */
+static float expected_correlation(const ht_square_trellis *trellis, const ht_beats *beats, int k)
+{
+    float expected = trellis->energy[beats->bit[k]];
+    if (!beats->paused[k])
+        expected += trellis->overlap[beats->bit[k - 1]][beats->bit[k]];
+    if (k + 1 < beats->count && !beats->paused[k + 1])
+        expected += trellis->overlap[beats->bit[k]][beats->bit[k + 1]];
+    return expected;
+}
+
+/* Multiplies each beat's sign by the level that fits the cells around it. */
+static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    float *const *scratch = pass->scratch;
+    ht_square_sum(pass->matched, NULL, 1, pass->count, scratch[1]);
+    for (int k = 0; k < beats->count; k++) {
+        scratch[2][k] = beats->level[k] * cell_correlation(beats, k, scratch[1]);
+        scratch[3][k] = expected_correlation(trellis, beats, k);
+    }
+    ht_running_mean(scratch[2], scratch[4], beats->count, LEVEL_RADIUS);
+    ht_running_mean(scratch[3], scratch[5], beats->count, LEVEL_RADIUS);
+    for (int k = 0; k < beats->count; k++)
+        beats->level[k] *= ht_maxf(scratch[4][k] / ht_maxf(scratch[5][k], 1e-3F), 1e-6F);
+}
+
+/* Each sample gets the level of its cell; those of a pause, the larger one beside it. */
+static void spread_levels(ht_pass *pass, float *levels)
+{
+    const ht_beats *beats = &pass->beats;
+    float last = faintest_level(pass);
+    int t = 0;
+    for (int k = 0; k < beats->count; k++) {
+        const float level = ht_maxf(fabsf(beats->level[k]), faintest_level(pass));
+        for (; (float)t < beats->time[k]; t++)
+            levels[t] = ht_maxf(last, level);
+        for (; (float)t < beats->time[k] + beats->length[k]; t++)
+            levels[t] = level;
+        last = level;
+    }
+    if (t < pass->count)
+        ht_fill(levels + t, last, pass->count - t);
+}
+
+/* The path runs on whole samples; the neighbours tell where between them an edge lies. */
+static void refine_times(ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    const float *usual = pass->lock->timing.length;
+    float *shift = pass->scratch[0];
+    for (int k = 0; k < beats->count; k++) {
+        const float before = beats->paused[k] ? 0 : usual[beats->bit[k - 1]] - beats->length[k - 1];
+        const float after = beats->length[k] - usual[beats->bit[k]];
+        shift[k] = (fabsf(before) < 1.2F ? before / 3 : 0) + (fabsf(after) < 1.2F ? after / 3 : 0);
+    }
+    for (int k = 0; k < beats->count; k++) {
+        const float end_shift = k + 1 < beats->count && !beats->paused[k + 1] ? shift[k + 1] : 0;
+        const float share = (beats->middle[k] - beats->time[k]) / beats->length[k];
+        beats->time[k] += shift[k];
+        beats->length[k] += end_shift - shift[k];
+        beats->middle[k] = beats->time[k] + share * beats->length[k];
+    }
+}
+
+/* A writer that pauses leaves its output where it is, high or low. */
+static float level_in_pause(const ht_pass *pass, float from, float to, float level)
+{
+    if (to - from > 4 * pass->lock->timing.length[0])
+        return 0;
+    float sum = 0;
+    for (int t = ht_round(from); t < ht_round(to); t++)
+        sum += pass->matched[t];
+    return copysignf(level, sum);
+}
+
+static void build_drive(ht_pass *pass)
+{
+    const ht_beats *beats = &pass->beats;
+    ht_drive *drive = &pass->drive;
+    float now = 0;
+    drive->count = 0;
+    for (int k = 0; k < beats->count; k++) {
+        const float level = beats->level[k];
+        const float end = beats->time[k] + beats->length[k];
+        ht_drive_add(drive, beats->time[k], level - now);
+        ht_drive_add(drive, beats->middle[k], -2 * level);
+        now = -level;
+        if (k + 1 == beats->count || beats->paused[k + 1]) {
+            const float held =
+                k + 1 < beats->count ? level_in_pause(pass, end, beats->time[k + 1], level) : 0;
+            ht_drive_add(drive, end, held - now);
+            now = held;
+        }
+    }
+}
+
+void ht_square_track(ht_pass *pass)
+{
+    ht_square_trellis trellis;
+    ht_square_trellis_init(&trellis, pass, SLACK);
+    float *sum = pass->scratch[0];
+    guess_levels(&trellis, pass, sum);
+    for (int round = 0; round < 2; round++) {
+        if (round > 0)
+            spread_levels(pass, sum);
+        ht_square_sum(pass->matched, sum, trellis.weight, pass->count, sum);
+        ht_square_forward(&trellis, pass, sum);
+        ht_square_trace(&trellis, pass, sum);
+        if (round > 0)
+            ht_square_margins(&trellis, pass, sum);
+        fit_levels(&trellis, pass);
+    }
+    refine_times(pass);
+    build_drive(pass);
+}
+
+/* Sets each beat's error, and returns by how much the variance of the matched noise must be scaled
+ * to give that of a correlation. The noise has a colour, so this is measured. */
+static float measure_errors(const ht_square_trellis *trellis, ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    float *sum = pass->scratch[0];
+    ht_square_sum(pass->noise, NULL, 1, pass->count, sum);
+    float squares = 0;
+    for (int k = 0; k < beats->count; k++) {
+        const float variance =
+            trellis->energy[beats->bit[k]] * ht_pass_variance(pass, beats->middle[k]);
+        beats->error[k] = cell_correlation(beats, k, sum) / sqrtf(variance);
+        squares += ht_square(beats->error[k]);
+    }
+    /* Fitting the level took one degree of freedom from each of its spans. */
+    const float freedom = (float)beats->count * (1 - 1.0F / (2 * LEVEL_RADIUS + 1));
+    return (squares + 1) / (freedom + 1);
+}
+
+void ht_square_weigh(ht_pass *pass)
+{
+    ht_beats *beats = &pass->beats;
+    ht_square_trellis trellis;
+    ht_square_trellis_init(&trellis, pass, SLACK);
+    const float scale = measure_errors(&trellis, pass);
+    const float strongest = ht_maxf(trellis.energy[0], trellis.energy[1]);
+    float *presence = pass->scratch[1];
+    for (int k = 0; k < beats->count; k++) {
+        const float variance = scale * ht_pass_variance(pass, beats->middle[k]);
+        const float level = beats->level[k] = fabsf(beats->level[k]);
+        const float sharpening =
+            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
+        beats->evidence[k] *= beats->bit[k] ? sharpening : -sharpening;
+        beats->error[k] /= sqrtf(scale);
+        beats->noise[k] = sqrtf(variance / strongest);
+        presence[k] =
+            ht_clamp(HT_FAINTEST * (level / beats->noise[k] - 0.85F * HT_FAINTEST), -3, 3);
+    }
+    ht_decide_heard(beats, presence);
+}

@@ -1,0 +1,325 @@
+#include "decode/modem/square_path.h"
+
+#include <math.h>
+
+enum {
+    GROUP = 4,  /* no cell is shorter, so that many positions advance at once */
+    STATES = 4, /* the last bit, plus 2 if the next cell starts low */
+    FORWARD = 2,
+    BACKWARD = FORWARD + STATES,
+    THROUGH = BACKWARD + STATES,
+    EDGES = 3,
+    SUM_SPILL = HT_BOX_MAX + HT_LANES,
+};
+
+/* The path is weighed as on a poor tape, where a long cell has this energy over the noise. */
+static const float LONG_CELL_SNR = 60;
+static const float NEVER = -1e30F;
+
+typedef struct {
+    float time[EDGES], height[EDGES];
+} edges;
+
+static edges cell_edges(float start, float length, float middle, float sign)
+{
+    return (edges){{start, start + middle, start + length}, {sign, -2 * sign, sign}};
+}
+
+/* The inner product of two waveforms that are given by their edges. */
+static float overlap(const ht_square_trellis *tr, edges a, edges b)
+{
+    float sum = 0;
+    for (int i = 0; i < EDGES; i++) {
+        for (int j = 0; j < EDGES; j++) {
+            const float distance = ht_minf(fabsf(a.time[i] - b.time[j]), HT_BOX_MAX - 2);
+            sum -= a.height[i] * b.height[j] * ht_sum_at(tr->box, distance) / 2;
+        }
+    }
+    return sum;
+}
+
+static void measure_boxes(ht_square_trellis *tr, const ht_filter *pulse)
+{
+    float growth = -1;
+    tr->box[0] = 0;
+    for (int lag = 0; lag + 1 < HT_BOX_MAX; lag++) {
+        if (lag < pulse->count)
+            growth +=
+                2 * ht_dot(pulse->taps, pulse->taps + lag, pulse->count - lag) / pulse->energy;
+        tr->box[lag + 1] = tr->box[lag] + growth;
+    }
+}
+
+static edges usual_cell(const ht_lock *lock, int bit, float start, float sign)
+{
+    const float length = lock->timing.length[bit];
+    return cell_edges(start, length, length * lock->modem->code->middle[bit], sign);
+}
+
+/* The cell that ends where one starts high at time 0. */
+static edges cell_before(const ht_lock *lock, int bit)
+{
+    return usual_cell(lock, bit, -lock->timing.length[bit],
+                      lock->modem->code->middle[bit] == 1 ? -1 : 1);
+}
+
+static void add_branch(ht_square_trellis *tr, const ht_lock *lock, int bit, int length)
+{
+    const ht_square_code *code = lock->modem->code;
+    const float usual = lock->timing.length[bit];
+    const float extra = (float)length - usual;
+    const bool stretched = bit == 0 && code->stretch > 0 && extra > 1;
+    ht_branch *branch = &tr->branches[tr->branch_count++];
+    *branch = (ht_branch){.length = length, .bit = bit, .flips = code->middle[bit] == 1};
+    branch->middle =
+        stretched ? usual * code->middle[0] + extra : (float)length * code->middle[bit];
+
+    const float stray = ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F)));
+    const edges cell = cell_edges(0, (float)length, branch->middle, 1);
+    for (int last = 0; last < 2; last++)
+        branch->cost[last] = stray + tr->weight * (overlap(tr, cell, cell) / 2 +
+                                                   overlap(tr, cell_before(lock, last), cell));
+}
+
+void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, float slack)
+{
+    const ht_lock *lock = pass->lock;
+    const ht_square_code *code = lock->modem->code;
+    measure_boxes(trellis, &pass->pulse);
+    for (int bit = 0; bit < 2; bit++) {
+        const edges cell = usual_cell(lock, bit, 0, 1);
+        trellis->energy[bit] = ht_maxf(overlap(trellis, cell, cell), 1e-3F);
+        for (int last = 0; last < 2; last++)
+            trellis->overlap[last][bit] = overlap(trellis, cell_before(lock, last), cell);
+    }
+    trellis->weight = LONG_CELL_SNR / ht_maxf(trellis->energy[0], trellis->energy[1]);
+    trellis->signs = code->middle[0] == 1 ? 2 : 1;
+    trellis->branch_count = 0;
+    for (int bit = 0; bit < 2; bit++) {
+        const float usual = lock->timing.length[bit];
+        const float longer = bit == 0 ? ht_maxf(slack, code->stretch) : slack;
+        const int shortest = ht_clamp_int(ht_round(usual * (1 - slack) - 0.4F), GROUP, HT_BOX_MAX);
+        for (int length = shortest; length <= ht_round(usual * (1 + longer) + 0.4F) &&
+                                    trellis->branch_count < HT_BRANCHES_MAX;
+             length++)
+            add_branch(trellis, lock, bit, length);
+    }
+}
+
+void ht_square_sum(const float *signal, const float *level, float weight, int count, float *sum)
+{
+    float total = 0;
+    for (int t = 0; t < count; t++) {
+        const float next = total + weight * signal[t] / (level ? level[t] : 1);
+        sum[t] = total;
+        total = next;
+    }
+    ht_fill(sum - SUM_SPILL, 0, SUM_SPILL);
+    ht_fill(sum + count, total, SUM_SPILL);
+}
+
+/* The correlation of a branch with the signal, for GROUP starts from `start` on. */
+static inline void correlate(const ht_branch *branch, const float *sum, int start, float *out)
+{
+    const int whole = (int)branch->middle;
+    const float part = 2 * (branch->middle - (float)whole);
+    const float *at = sum + start;
+    for (int i = 0; i < GROUP; i++)
+        out[i] =
+            (2 - part) * at[whole + i] + part * at[whole + i + 1] - at[i] - at[branch->length + i];
+}
+
+static int state_after(const ht_branch *branch, int sign)
+{
+    return branch->bit + 2 * (sign ^ branch->flips);
+}
+
+static float best_of_group(float *const *scores, int states, int at, float best)
+{
+    for (int state = 0; state < states; state++) {
+        const float *s = scores[state] + at;
+        best = ht_maxf(best, ht_maxf(ht_maxf(s[0], s[1]), ht_maxf(s[2], s[3])));
+    }
+    return best;
+}
+
+static inline void forward_branch(const ht_branch *branch, int signs, float *const *forward,
+                                  const float *sum, int at, float (*top)[GROUP])
+{
+    const int start = at - branch->length;
+    float fit[GROUP];
+    correlate(branch, sum, start, fit);
+    for (int sign = 0; sign < signs; sign++) {
+        const float *after_0 = forward[2 * sign] + start;
+        const float *after_1 = forward[2 * sign + 1] + start;
+        const float polarity = sign ? -1 : 1;
+        float *to = top[state_after(branch, sign)];
+#pragma GCC unroll 1
+        for (int i = 0; i < GROUP; i++)
+            to[i] = ht_maxf(to[i], polarity * fit[i] + ht_maxf(after_0[i] - branch->cost[0],
+                                                               after_1[i] - branch->cost[1]));
+    }
+}
+
+float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+{
+    float *const *forward = pass->scratch + FORWARD;
+    const int states = 2 * trellis->signs;
+    for (int state = 0; state < states; state++)
+        ht_fill(forward[state] - HT_BOX_MAX, NEVER, HT_BOX_MAX);
+    float rest = HT_PAUSE_COST; /* a path may start anywhere for nothing */
+    for (int at = 0; at <= pass->count; at += GROUP) {
+        float top[STATES][GROUP];
+        for (int i = 0; i < STATES * GROUP; i++)
+            top[i / GROUP][i % GROUP] = rest - HT_PAUSE_COST;
+        for (int b = 0; b < trellis->branch_count; b++)
+            forward_branch(&trellis->branches[b], trellis->signs, forward, sum, at, top);
+        for (int state = 0; state < states; state++) {
+            for (int i = 0; i < GROUP; i++)
+                forward[state][at + i] = top[state][i];
+        }
+        pass->scratch[THROUGH][at / GROUP] = rest;
+        rest = best_of_group(forward, states, at, rest);
+    }
+    pass->scratch[THROUGH][pass->count / GROUP + 1] = rest;
+    return rest;
+}
+
+typedef struct {
+    int at, state;
+} node;
+
+/* The node that a pause into `group` comes from; its time is negative at the start of the path. */
+static node pause_origin(const ht_square_trellis *trellis, const ht_pass *pass, int group)
+{
+    const float *rest = pass->scratch[THROUGH];
+    while (group > 0 && rest[group - 1] == rest[group])
+        group--;
+    for (int i = 0; group > 0 && i < 2 * trellis->signs * GROUP; i++) {
+        const node from = {(group - 1) * GROUP + i % GROUP, i / GROUP};
+        if (pass->scratch[FORWARD + from.state][from.at] == rest[group])
+            return from;
+    }
+    return (node){-1, 0};
+}
+
+/* The branch by which the best path reaches a node, or NULL for a pause. Moves the node back. */
+static const ht_branch *step_back(const ht_square_trellis *trellis, const ht_pass *pass,
+                                  const float *sum, node *n)
+{
+    const ht_branch *best = NULL;
+    const node to = *n;
+    float top = pass->scratch[THROUGH][to.at / GROUP] - HT_PAUSE_COST;
+    for (int b = 0; b < trellis->branch_count; b++) {
+        const ht_branch *branch = &trellis->branches[b];
+        if (branch->bit != to.state % 2)
+            continue;
+        const int sign = to.state / 2 ^ branch->flips;
+        const int start = to.at - branch->length;
+        float fit[GROUP];
+        correlate(branch, sum, start, fit);
+        for (int last = 0; last < 2; last++) {
+            const float score = (sign ? -fit[0] : fit[0]) +
+                                pass->scratch[FORWARD + 2 * sign + last][start] -
+                                branch->cost[last];
+            if (score > top) {
+                top = score;
+                best = branch;
+                *n = (node){start, 2 * sign + last};
+            }
+        }
+    }
+    if (!best)
+        *n = pause_origin(trellis, pass, to.at / GROUP);
+    return best;
+}
+
+void ht_square_trace(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+{
+    ht_beats *beats = &pass->beats;
+    int first = HT_BEATS_MAX;
+    node n = pause_origin(trellis, pass, pass->count / GROUP + 1);
+    while (n.at >= 0 && first > 0) {
+        const ht_branch *branch = step_back(trellis, pass, sum, &n);
+        if (!branch)
+            continue;
+        first--;
+        beats->time[first] = (float)n.at;
+        beats->length[first] = (float)branch->length;
+        beats->middle[first] = (float)n.at + branch->middle;
+        beats->level[first] = n.state < 2 ? 1 : -1;
+        beats->bit[first] = branch->bit;
+    }
+    beats->count = HT_BEATS_MAX - first;
+    for (int k = 0; k < beats->count; k++) {
+        beats->time[k] = beats->time[first + k];
+        beats->length[k] = beats->length[first + k];
+        beats->middle[k] = beats->middle[first + k];
+        beats->level[k] = beats->level[first + k];
+        beats->bit[k] = beats->bit[first + k];
+        beats->paused[k] = k == 0 || beats->time[k] > beats->time[k - 1] + beats->length[k - 1];
+    }
+}
+
+/* `through` gets the best whole path that has a cell of the branch's bit starting here. */
+static inline void backward_branch(const ht_branch *branch, int signs, ht_pass *pass,
+                                   const float *sum, int at, float (*top)[GROUP], float *through)
+{
+    float fit[GROUP];
+    correlate(branch, sum, at, fit);
+    for (int state = 0; state < 2 * signs; state++) {
+        const float *before = pass->scratch[FORWARD + state] + at;
+        const float *after =
+            pass->scratch[BACKWARD + state_after(branch, state / 2)] + at + branch->length;
+        const float polarity = state < 2 ? 1 : -1;
+#pragma GCC unroll 1
+        for (int i = 0; i < GROUP; i++) {
+            const float onward = polarity * fit[i] - branch->cost[state % 2] + after[i];
+            top[state][i] = ht_maxf(top[state][i], onward);
+            through[i] = ht_maxf(through[i], before[i] + onward);
+        }
+    }
+}
+
+static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+{
+    float *const *backward = pass->scratch + BACKWARD;
+    const int states = 2 * trellis->signs;
+    const int last = pass->count / GROUP * GROUP;
+    for (int state = 0; state < states; state++)
+        ht_fill(backward[state] + last + GROUP, NEVER, HT_BOX_MAX);
+    float rest = HT_PAUSE_COST;
+    for (int at = last; at >= 0; at -= GROUP) {
+        float top[STATES][GROUP];
+        float through[2][GROUP];
+        for (int i = 0; i < STATES * GROUP; i++) {
+            top[i / GROUP][i % GROUP] = rest - HT_PAUSE_COST;
+            through[i / GROUP % 2][i % GROUP] = NEVER;
+        }
+        for (int b = 0; b < trellis->branch_count; b++) {
+            const ht_branch *branch = &trellis->branches[b];
+            backward_branch(branch, trellis->signs, pass, sum, at, top, through[branch->bit]);
+        }
+        for (int i = 0; i < states * GROUP; i++)
+            backward[i / GROUP][at + i % GROUP] = top[i / GROUP][i % GROUP];
+        for (int i = 0; i < 2 * GROUP; i++)
+            pass->scratch[THROUGH + i / GROUP][at + i % GROUP] = through[i / GROUP][i % GROUP];
+        rest = best_of_group(backward, states, at, rest);
+    }
+}
+
+void ht_square_margins(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+{
+    ht_beats *beats = &pass->beats;
+    run_backward(trellis, pass, sum);
+    for (int k = 0; k < beats->count; k++) {
+        const int other = !beats->bit[k];
+        const int centre =
+            ht_clamp_int((int)(beats->time[k] + beats->length[k] / 2), 0, pass->count);
+        const int from =
+            ht_clamp_int(centre + 1 - ht_round(pass->lock->timing.length[other]), 0, centre);
+        const float rival = ht_largest(pass->scratch[THROUGH + other] + from, centre - from + 1);
+        const float own = pass->scratch[THROUGH + !other][(int)beats->time[k]];
+        beats->evidence[k] = ht_clamp(own - rival, 0, 1e4F);
+    }
+}

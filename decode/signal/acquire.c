@@ -1,0 +1,124 @@
+#include "decode/signal/acquire.h"
+
+#include "decode/modem/modem.h"
+#include "decode/signal/fit.h"
+#include "decode/signal/learn.h"
+
+#include <math.h>
+
+enum {
+    SEED_ROUNDS = 3,
+    MOST_TRIED = 3
+};
+
+/* Leads in nats a sample. A pulse train has 0.2 over noise at 12 dB, and 0.07 at 8 dB. */
+static const float LEAD_OVER_NOISE = 0.03F;
+static const float LEAD_OF_INCUMBENT = 0.06F; /* a run of equal bits fits other signals as well */
+static const float LEAD_TO_REPLACE = 0.04F;
+static const float LOCK_COST = 30; /* for all that a lock has fitted to these very samples */
+/* With this little left over, nothing else can be the signal. */
+static const float PLAIN_RESIDUAL = 0.08F;
+static const float LEAST_PROMISE = 0.3F;
+
+typedef struct {
+    ht_pass *pass;
+    const float *samples;
+    int count;
+    ht_lock best;
+    float best_cost; /* to beat */
+    bool plain;
+} contest;
+
+static ht_fit try_lock(const contest *c, const ht_lock *lock)
+{
+    ht_pass_run(c->pass, lock, c->samples, c->count, -1);
+    return ht_fit_measure(c->pass, 0, c->count);
+}
+
+/* Trains a lock on the samples, whose pass with it has just run, and keeps it if it is the best. */
+static void enter(contest *c, ht_lock *lock, int rounds, float head_start)
+{
+    ht_fit fit = {0};
+    for (int round = 0; round < rounds; round++) {
+        ht_learn(lock, c->pass, 0, c->count, 1);
+        fit = try_lock(c, lock);
+        if (fit.cells == 0)
+            return;
+    }
+    const float cost = ht_fit_cost(c->pass, 0, c->count) - head_start;
+    /* Pulses that are all ones are a leader at half its period, unless they were followed here. */
+    const bool leader_as_ones =
+        !lock->modem->code && head_start == 0 && fit.ones > fit.cells * 19 / 20;
+    if (!ht_fit_is_regular(&fit) || leader_as_ones || cost >= c->best_cost)
+        return;
+    c->best = *lock;
+    c->best.residual = fit.residual;
+    c->best_cost = cost;
+    c->plain = fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
+}
+
+/* Trains the most promising seeds of the pulse modem or of the square ones. */
+static void enter_seeds(contest *c, const ht_modem *only, bool squares)
+{
+    ht_seed seeds[HT_MODEM_COUNT * HT_SEEDS_MAX];
+    int count = 0;
+    for (int i = 0; i < HT_MODEM_COUNT; i++) {
+        const ht_modem *modem = ht_modem_at(i);
+        if ((!only || only == modem) && squares == (modem->code != NULL))
+            count += modem->seed(modem, c->pass, c->samples, c->count, seeds + count);
+    }
+    float needed = LEAST_PROMISE;
+    for (int tried = 0; tried < MOST_TRIED && count > 0; tried++) {
+        ht_seed *top = seeds;
+        for (int i = 1; i < count; i++)
+            top = seeds[i].promise > top->promise ? &seeds[i] : top;
+        if (top->promise < needed)
+            return;
+        needed = ht_maxf(needed, 0.75F * top->promise);
+        top->promise = -1;
+        try_lock(c, &top->lock);
+        enter(c, &top->lock, SEED_ROUNDS, 0);
+    }
+}
+
+/* Gaussian noise has a kurtosis of 3; a square wave, of 1 to 2. */
+static bool sounds_like_hiss(const ht_search *search, const contest *c, float power)
+{
+    float *squares = c->pass->scratch[0];
+    for (int t = 0; t < c->count; t++)
+        squares[t] = ht_square(c->samples[t]) / power;
+    const float kurtosis = ht_dot(squares, squares, c->count) / (float)c->count;
+    return power < 1.5F * search->hiss_power && kurtosis > 2.7F;
+}
+
+bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
+                ht_lock *found)
+{
+    const float size = (float)count;
+    const float power = ht_dot(samples, samples, count) / size;
+    if (power < 1e-13F) /* digital silence */
+        return false;
+    contest c = {.pass = search->pass, .samples = samples, .count = count};
+    const float as_noise = ht_fit_cost_as_noise(c.pass, samples, count);
+    c.best_cost = as_noise - LEAD_OVER_NOISE * size - LOCK_COST;
+
+    float current_cost = INFINITY;
+    if (current->modem && try_lock(&c, current).cells > 0) {
+        current_cost = ht_fit_cost(c.pass, 0, count);
+        ht_lock relearned = *current;
+        enter(&c, &relearned, 1, LEAD_OF_INCUMBENT * size);
+    }
+    const float incumbent_cost = c.best.modem ? c.best_cost : NAN;
+    if (!c.plain)
+        enter_seeds(&c, search->only, false);
+    if (!c.plain && !sounds_like_hiss(search, &c, power))
+        enter_seeds(&c, search->only, true);
+
+    if (!c.best.modem) {
+        search->hiss_power = search->hiss_power > 0 ? ht_minf(search->hiss_power, power) : power;
+        return false;
+    }
+    *found = c.best;
+    const float head_start = c.best_cost == incumbent_cost ? LEAD_OF_INCUMBENT * size : 0;
+    return c.best_cost + head_start < current_cost - LEAD_TO_REPLACE * size;
+}

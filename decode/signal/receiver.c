@@ -1,0 +1,292 @@
+#include "decode/signal/receiver.h"
+
+#include "decode/signal/acquire.h"
+#include "decode/signal/fit.h"
+#include "decode/signal/learn.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    SLICE = 2048, /* the fit is judged this finely: 93 ms */
+    HOP = 16 * SLICE,
+    MARGIN = 1536,   /* on each side, for the path and the averages to settle */
+    LOOKBACK = 8192, /* a new lock is tried this far back, to get the end of a leader */
+    SPLIT_STEP = 512,
+    LESSON = 3 * SLICE,
+    AUDIT_EVERY = 4 * HOP,
+    SHORTEST_PROBE = 256,
+    HISTORY = LOOKBACK + MARGIN + HT_PAD,
+    AHEAD = HT_PROBE_SAMPLES + MARGIN + HT_PAD,
+    CAPACITY = 2 * HISTORY + HOP + AHEAD + HT_FRAME_SAMPLES + HT_PAD,
+};
+
+static const float LEARNING_RATE = 0.6F;
+/* In a leader, old and new lock fit alike; the new one, which has seen data, is to be believed. */
+static const float NEW_LOCK_LEAD = 0.05F; /* nats a sample */
+
+/* Positions count working samples from the start of the recording. */
+struct ht_receiver {
+    ht_receiver_setup setup;
+    ht_search search;
+    ht_lock lock;
+    int64_t first, end; /* of the samples in the buffer */
+    int64_t cursor;     /* cells before it have been handed on */
+    int64_t searched;   /* the search has been up to here */
+    int64_t next_audit;
+    double last_cell; /* the position of the last one from this lock, or negative */
+    float buffer[CAPACITY];
+};
+
+/* A pass and its place. */
+typedef struct {
+    ht_pass *pass;
+    int64_t origin;
+} window;
+
+static int64_t earlier(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
+{
+    ht_receiver *r = calloc(1, sizeof *r);
+    if (!r)
+        return NULL;
+    r->setup = *setup;
+    r->search.only = setup->only;
+    r->first = -HT_PAD;
+    r->last_cell = -1;
+    setup->survey->start_s = setup->start_s;
+    setup->survey->step_s = HT_FRAME_SAMPLES / setup->rate_hz;
+    return r;
+}
+
+static double seconds_at(const ht_receiver *r, double position)
+{
+    return r->setup.start_s + position / r->setup.rate_hz;
+}
+
+double ht_receiver_horizon_s(const ht_receiver *receiver)
+{
+    return seconds_at(receiver, (double)(receiver->cursor - LOOKBACK));
+}
+
+static const float *samples_at(const ht_receiver *r, int64_t position)
+{
+    return r->buffer + (position - r->first);
+}
+
+static window run_window(const ht_receiver *r, ht_pass *pass, const ht_lock *lock, int64_t from,
+                         int64_t to)
+{
+    const window w = {pass, later(from - MARGIN, 0)};
+    const int count = (int)(earlier(to + MARGIN, r->end) - w.origin);
+    const double anchor = lock == &r->lock ? r->last_cell - (double)w.origin : -1;
+    ht_pass_run(pass, lock, samples_at(r, w.origin), count, anchor < count ? (float)anchor : -1);
+    return w;
+}
+
+static ht_fit fit_between(window w, int64_t from, int64_t to)
+{
+    return ht_fit_measure(w.pass, (int)(from - w.origin), (int)(to - w.origin));
+}
+
+static int8_t to_int8(float value)
+{
+    return (int8_t)ht_round(ht_clamp(value, -INT8_MAX, INT8_MAX));
+}
+
+static ht_cell make_cell(const ht_receiver *r, const ht_beats *beats, int k, float peak)
+{
+    const float nats = ht_clamp(beats->evidence[k] * HT_NAT, -HT_SUREST, HT_SUREST);
+    const int16_t evidence = (int16_t)ht_round(nats);
+    return (ht_cell){
+        .evidence = evidence,
+        .own = evidence,
+        .error = to_int8(beats->error[k] * HT_ERROR_UNIT),
+        .level_db = to_int8(6.0206F * log2f(beats->level[k] * peak)),
+        .take = r->setup.take,
+        .channel = r->setup.channel & 31U,
+    };
+}
+
+static void survey_beat(const ht_receiver *r, const ht_beats *beats, int k, double position)
+{
+    ht_survey *survey = r->setup.survey;
+    ht_survey_point *point =
+        &survey->points[ht_clamp_int((int)(position / HT_FRAME_SAMPLES), 0, survey->count - 1)];
+    point->cells++;
+    point->speed_sum +=
+        (float)(r->lock.modem->cell_s[beats->bit[k]] * r->setup.rate_hz) / beats->length[k];
+    point->snr_sum += beats->level[k] / beats->noise[k];
+}
+
+/* Hands on the heard beats up to `to` that come after the track's last cell. */
+static void hand_on(ht_receiver *r, window w, int64_t to)
+{
+    const ht_beats *beats = &w.pass->beats;
+    ht_cells *track = &r->setup.tracks[r->lock.modem->index];
+    const float shortest = ht_minf(r->lock.timing.length[0], r->lock.timing.length[1]);
+    const float peak = ht_largest_magnitude(r->lock.response, HT_RESPONSE_TAPS);
+    const double origin = (double)w.origin;
+    double last = track->count > 0
+                      ? (track->at[track->count - 1].seconds - r->setup.start_s) * r->setup.rate_hz
+                      : -INFINITY;
+    const double from = fmax(last + 0.6 * shortest, (double)r->cursor - shortest);
+    const int end = ht_beats_find(beats, (float)(to - w.origin));
+    for (int k = ht_beats_find(beats, (float)(from - origin)); k < end; k++) {
+        if (!beats->heard[k])
+            continue;
+        const double position = origin + beats->time[k];
+        ht_cell cell = make_cell(r, beats, k, peak);
+        cell.seconds = seconds_at(r, position);
+        cell.broken = beats->paused[k] || fabs(origin + beats->time[k - 1] - last) > 0.4 * shortest;
+        ht_cells_add(track, cell);
+        survey_beat(r, beats, k, position);
+        r->last_cell = last = position;
+    }
+}
+
+static void take_back(ht_receiver *r, int64_t from)
+{
+    ht_cells *track = &r->setup.tracks[r->lock.modem->index];
+    while (track->count > 0 && track->at[track->count - 1].seconds >= seconds_at(r, (double)from))
+        track->count--;
+}
+
+/* Where the new lock should take over from the current one, for the least cost in all. */
+static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t from, int64_t to)
+{
+    float old_costs[(LOOKBACK + HT_PROBE_SAMPLES) / SPLIT_STEP];
+    const int steps = (int)(to - from) / SPLIT_STEP;
+    window w = run_window(r, r->search.pass, &r->lock, from, to);
+    const int offset = (int)(from - w.origin);
+    for (int i = 0; i < steps; i++)
+        old_costs[i] = ht_fit_cost(w.pass, offset + i * SPLIT_STEP, offset + (i + 1) * SPLIT_STEP);
+    w = run_window(r, r->search.pass, found, from, to);
+    int best = 0;
+    float saved = 0;
+    float most_saved = 0;
+    for (int i = 0; i + 1 < steps; i++) {
+        saved += ht_fit_cost(w.pass, offset + i * SPLIT_STEP, offset + (i + 1) * SPLIT_STEP) -
+                 NEW_LOCK_LEAD * SPLIT_STEP - old_costs[i];
+        if (saved > most_saved) {
+            most_saved = saved;
+            best = i + 1;
+        }
+    }
+    return from + best * SPLIT_STEP;
+}
+
+static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t probe,
+                        int64_t probe_end)
+{
+    const int64_t from = later(probe - LOOKBACK, 0);
+    const int64_t split = r->lock.modem ? find_split(r, found, from, probe_end) : from;
+    if (r->lock.modem) {
+        hand_on(r, w, split);
+        take_back(r, split);
+    }
+    /* Another modem has a track of its own, so the two may overlap. */
+    r->cursor = found->modem == r->lock.modem ? split : from;
+    r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
+    r->lock = *found;
+}
+
+static bool is_followed(const ht_fit *fit)
+{
+    return fit->heard > 0.7F && ht_fit_is_regular(fit);
+}
+
+static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
+{
+    if (!r->lock.modem)
+        return true;
+    const ht_fit fit = fit_between(w, at, to);
+    if (!is_followed(&fit) || fit.residual > 1.8F * r->lock.residual + 0.03F * fit.power)
+        return true;
+    /* A lock that has got used to a poor fit may be the wrong one. */
+    return fit.residual > 0.15F * fit.power && at >= r->next_audit;
+}
+
+/* Searches wherever the window is not explained, and returns true if the lock changed. */
+static bool search_window(ht_receiver *r, window w, int64_t to)
+{
+    for (int64_t at = later(r->cursor, r->searched); at + SHORTEST_PROBE <= to;) {
+        if (!needs_search(r, w, at, earlier(at + SLICE, to))) {
+            at += SLICE;
+            continue;
+        }
+        const int64_t probe_end = earlier(at + HT_PROBE_SAMPLES, r->end);
+        r->searched = probe_end;
+        r->next_audit = at + AUDIT_EVERY;
+        ht_lock found;
+        if (ht_acquire(&r->search, samples_at(r, at), (int)(probe_end - at), &r->lock, &found)) {
+            change_lock(r, w, &found, at, probe_end);
+            return true;
+        }
+        at = probe_end;
+    }
+    return false;
+}
+
+/* Learns from the latest stretch that the lock followed well. */
+static void keep_learning(ht_receiver *r, window w, int64_t to)
+{
+    for (int64_t end = to; end - LESSON >= r->cursor; end -= SLICE) {
+        const ht_fit fit = fit_between(w, end - LESSON, end);
+        if (is_followed(&fit) && fit.heard > 0.9F) {
+            ht_learn(&r->lock, w.pass, (int)(end - LESSON - w.origin), (int)(end - w.origin),
+                     LEARNING_RATE);
+            return;
+        }
+    }
+}
+
+static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
+{
+    const window w = r->lock.modem ? run_window(r, pass, &r->lock, r->cursor, to) : (window){0};
+    if (search_window(r, w, to))
+        return;
+    if (r->lock.modem) {
+        hand_on(r, w, to);
+        keep_learning(r, w, to);
+    }
+    r->cursor = to;
+}
+
+static void store(ht_receiver *r, const ht_frame *frame)
+{
+    if (r->end + frame->count + HT_PAD - r->first > CAPACITY) {
+        const int64_t keep = r->cursor - HISTORY;
+        ht_move(r->buffer, samples_at(r, keep), (int)(r->end - keep));
+        r->first = keep;
+    }
+    float *free_space = r->buffer + (r->end - r->first);
+    ht_move(free_space, frame->samples, frame->count);
+    ht_fill(free_space + frame->count, 0, HT_PAD);
+    r->end += frame->count;
+}
+
+bool ht_receiver_feed(ht_receiver *receiver, const ht_frame *frame, ht_pass *const *passes)
+{
+    ht_receiver *r = receiver;
+    const bool ended = frame->count == 0;
+    r->search.pass = passes[1];
+    if (!ended) {
+        if (!ht_survey_add(r->setup.survey,
+                           (ht_survey_point){.peak = frame->peak, .clipped = frame->clipped}))
+            return false;
+        store(r, frame);
+    }
+    while (ended ? r->cursor < r->end : r->cursor + HOP + AHEAD <= r->end)
+        advance(r, passes[0], earlier(r->cursor + HOP, r->end));
+    return true;
+}
