@@ -36,7 +36,7 @@ static bool predictor_grow(predictor *p, const float *lags, int order)
     return true;
 }
 
-void ht_whitener(const float *lags, int count, float *taps)
+float ht_whitener(const float *lags, int count, float *taps)
 {
     predictor p = {.taps = {1}, .error = lags[0]};
     int order = 1;
@@ -44,6 +44,7 @@ void ht_whitener(const float *lags, int count, float *taps)
         order++;
     for (int i = 0; i < count; i++)
         taps[i] = (float)p.taps[i];
+    return (float)p.error;
 }
 
 void ht_toeplitz_solve(const float *lags, const float *target, int count, float *solution)

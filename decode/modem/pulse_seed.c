@@ -10,7 +10,6 @@
 enum {
     SHORTEST = HT_PULSE_CELL_MIN / 2,
     LAGS = HT_PULSE_CELL_MAX + 2,
-    BLIND_TAPS = 10, /* too short to predict, and so to cancel, the next pulse */
     AVERAGING_ROUNDS = 3,
 };
 
@@ -20,10 +19,10 @@ static void guess_whitener(ht_pass *pass, const float *samples, int count, ht_lo
     float *tapered = pass->scratch[0];
     ht_move(tapered, samples, count);
     ht_taper(tapered, count, count / 8);
-    float lags[BLIND_TAPS];
-    ht_autocorrelate(tapered, count, lags, BLIND_TAPS);
+    float lags[HT_BRIEF_WHITENER_TAPS];
+    ht_autocorrelate(tapered, count, lags, HT_BRIEF_WHITENER_TAPS);
     lags[0] *= 1.02F;
-    ht_whitener(lags, BLIND_TAPS, lock->whitener);
+    ht_whitener(lags, HT_BRIEF_WHITENER_TAPS, lock->whitener);
 }
 
 /* The smoothed magnitude of the whitened signal, less its mean. */

@@ -74,6 +74,57 @@ static void place_slots(ht_pass *pass, const float *usual_levels)
     }
 }
 
+/* What the matched filter shows of one pulse at the place of another. */
+typedef struct {
+    float *clock_to_slot, *slot_to_next, *clock_to_next;
+} crosstalk;
+
+static void measure_crosstalk(const ht_pass *pass, const crosstalk *c)
+{
+    const ht_beats *beats = &pass->beats;
+    const ht_filter *pulse = &pass->pulse;
+    float shape[HT_SHAPE_MAX + 2 * HT_SINC_TAPS] = {0};
+    for (int lag = 0; lag < pulse->count; lag++)
+        shape[lag] = ht_dot(pulse->taps, pulse->taps + lag, pulse->count - lag) / pulse->energy;
+    for (int k = 0; k < beats->count; k++) {
+        const float next = k + 1 < beats->count ? beats->time[k + 1] : INFINITY;
+        const float gaps[] = {beats->middle[k] - beats->time[k], next - beats->middle[k], next - beats->time[k]};
+        float *const into[] = {c->clock_to_slot, c->slot_to_next, c->clock_to_next};
+        for (int i = 0; i < 3; i++)
+            into[i][k] = ht_sinc_read(&pass->sinc, shape, ht_clamp(gaps[i], HT_SINC_TAPS / 2.0F, HT_SHAPE_MAX));
+    }
+}
+
+/* Reads the bits and the clocks' levels with their neighbours' tails taken out. Left in, those would
+ * show in the residual as noise in step with the signal, which the whitener would then amplify. */
+static void read_pulses(ht_pass *pass, float *own, float *usual)
+{
+    enum { ROUNDS = 2 };
+    ht_beats *beats = &pass->beats;
+    const crosstalk c = {pass->scratch[3], pass->scratch[4], pass->scratch[5]};
+    float *clocks = pass->scratch[6];
+    float *slots = pass->scratch[7];
+    float *data = pass->scratch[8];
+    const int count = beats->count;
+    measure_crosstalk(pass, &c);
+    ht_move(clocks, own, count);
+    for (int k = 0; k < count; k++)
+        slots[k] = ht_sinc_read(&pass->sinc, pass->matched, beats->middle[k]);
+    usual[-1] = usual[count] = data[-1] = c.slot_to_next[-1] = c.clock_to_next[-1] = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int k = 0; k < count; k++) {
+            const float slot = slots[k] - c.clock_to_slot[k] * usual[k] - c.slot_to_next[k] * usual[k + 1];
+            data[k] = slot > usual[k] / 2 ? usual[k] : 0;
+        }
+        for (int k = 0; k < count; k++)
+            own[k] = ht_maxf(clocks[k] - c.clock_to_slot[k] * data[k] - c.slot_to_next[k - 1] * data[k - 1] -
+                             c.clock_to_next[k] * usual[k + 1] - c.clock_to_next[k - 1] * usual[k - 1], 0);
+        ht_running_median(own, usual, count);
+    }
+    for (int k = 0; k < count; k++)
+        beats->bit[k] = data[k] > 0;
+}
+
 void ht_pulse_track(ht_pass *pass)
 {
     ht_beats *beats = &pass->beats;
@@ -87,13 +138,13 @@ void ht_pulse_track(ht_pass *pass)
     ht_running_median(own, usual, beats->count);
     measure_lengths(pass);
     place_slots(pass, usual);
+    read_pulses(pass, own, usual);
 
     pass->drive.count = 0;
     for (int k = 0; k < beats->count; k++) {
         /* Following every clock pulse's own level would hide noise from the residual. */
         const bool stands_out = fabsf(own[k] - usual[k]) > 3 * pass->lock->noise;
         beats->level[k] = stands_out ? own[k] : usual[k];
-        beats->bit[k] = ht_sinc_read(&pass->sinc, pass->matched, beats->middle[k]) > usual[k] / 2;
         ht_drive_add(&pass->drive, beats->time[k], beats->level[k]);
         ht_drive_add(&pass->drive, beats->middle[k], usual[k]);
         pass->drive.count -= !beats->bit[k];

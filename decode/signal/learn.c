@@ -77,6 +77,17 @@ void ht_floor_noise(float *lags, float signal_power)
     lags[0] += HT_NOISE_FLOOR * signal_power + 1e-20F;
 }
 
+/* A long whitener cuts a narrow notch, but it also smears each pulse over the next. It is kept only
+ * where it removes real noise, and not the small misfit that beats in step with the signal. */
+static void design_whitener(ht_lock *lock, float signal_power)
+{
+    float brief[HT_WHITENER_TAPS] = {0};
+    const float left = ht_whitener(lock->noise_lags, HT_BRIEF_WHITENER_TAPS, brief);
+    const float gain = left - ht_whitener(lock->noise_lags, HT_WHITENER_TAPS, lock->whitener);
+    if (gain < 0.05F * left || gain < 0.005F * signal_power)
+        ht_move(lock->whitener, brief, HT_WHITENER_TAPS);
+}
+
 static void learn_noise(ht_lock *lock, ht_pass *pass, const lesson *l, float rate)
 {
     const ht_filter response = filter_of(lock->response, -HT_REACH, HT_RESPONSE_TAPS);
@@ -87,12 +98,13 @@ static void learn_noise(ht_lock *lock, ht_pass *pass, const lesson *l, float rat
     ht_autocorrelate(lock->response, HT_RESPONSE_TAPS, own, HT_WHITENER_TAPS);
     const float power =
         ht_dot(pass->samples + l->from, pass->samples + l->from, l->count) / (float)l->count;
-    const float self = lock->modem->self_noise * ht_maxf(power - lags[0], 0) / (own[0] + 1e-30F);
+    const float signal = ht_maxf(power - lags[0], 0);
+    const float self = lock->modem->self_noise * signal / (own[0] + 1e-30F);
     ht_add_scaled(lags, own, self, HT_WHITENER_TAPS);
     ht_floor_noise(lags, power);
     for (int i = 0; i < HT_WHITENER_TAPS; i++)
         lock->noise_lags[i] += rate * (lags[i] - lock->noise_lags[i]);
-    ht_whitener(lock->noise_lags, HT_WHITENER_TAPS, lock->whitener);
+    design_whitener(lock, signal);
 }
 
 /* Nothing else holds the response's middle at time 0. */

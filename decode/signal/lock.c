@@ -35,7 +35,10 @@ void ht_lock_pulse(const ht_lock *lock, ht_filter *pulse)
 void ht_whiten(const float *whitener, const float *in, float *out, int count)
 {
     float reversed[HT_WHITENER_TAPS];
-    for (int k = 0; k < HT_WHITENER_TAPS; k++)
-        reversed[k] = whitener[HT_WHITENER_TAPS - 1 - k];
-    ht_correlate(in - (HT_WHITENER_TAPS - 1), reversed, HT_WHITENER_TAPS, out, count);
+    int last = HT_WHITENER_TAPS - 1;
+    while (last > 0 && whitener[last] == 0)
+        last--;
+    for (int k = 0; k <= last; k++)
+        reversed[k] = whitener[last - k];
+    ht_correlate(in - last, reversed, last + 1, out, count);
 }

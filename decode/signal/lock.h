@@ -10,6 +10,7 @@ enum {
     HT_REACH = 40, /* of the deck's response, to each side: 1.8 ms */
     HT_RESPONSE_TAPS = 2 * HT_REACH + 1,
     HT_WHITENER_TAPS = 32,
+    HT_BRIEF_WHITENER_TAPS = 10, /* too short to predict, and so to cancel, the next pulse */
 };
 
 typedef struct ht_modem ht_modem;
