@@ -91,6 +91,9 @@ ht_result ht_file_parse(ht_file *file, ht_error *error);
 /* Each returns false when memory runs out. Faults are kept in order of offset. */
 bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t size,
                        const char *format, ...) __attribute__((format(printf, 5, 6)));
+/* The same, but names the parsed block or line before the cause. */
+bool ht_file_add_part_fault(ht_file *file, ht_status status, size_t offset, size_t size,
+                            const char *cause);
 bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *reason);
 bool ht_file_add_advice(ht_file *file, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -90,15 +90,11 @@ static void add_fault(ht_scan *scan, ht_status status, size_t offset, size_t siz
                                            "there are more faults than are listed");
 }
 
-static bool has_lines(const ht_scan *scan)
-{
-    return !scan->file->has_checksums;
-}
-
 /* Names a part, or with `after` the place behind it. One without a number is named by the last. */
-static void label_part(const ht_scan *scan, size_t index, bool after, char label[LABEL_SIZE])
+static void label_part(const ht_file *file, size_t index, bool after, char label[LABEL_SIZE])
 {
-    const ht_part *parts = scan->file->parts;
+    const ht_part *parts = file->parts;
+    bool has_lines = !file->has_checksums;
     if (parts[index].number == HT_NO_NUMBER && index > 0) {
         index--;
         after = true;
@@ -106,10 +102,10 @@ static void label_part(const ht_scan *scan, size_t index, bool after, char label
     const char *prefix = after ? "after " : "";
     if (parts[index].number == HT_NO_NUMBER)
         snprintf(label, LABEL_SIZE, "%s %s", index ? "an unnumbered" : "the first",
-                 has_lines(scan) ? "line" : "block");
-    else if (has_lines(scan))
+                 has_lines ? "line" : "block");
+    else if (has_lines)
         snprintf(label, LABEL_SIZE, "%sline %u", prefix, parts[index].number);
-    else if (scan->machine->records == HT_RECORDS_PRIMO) /* part 0 is the header */
+    else if (file->machine == HT_MACHINE_PRIMO) /* part 0 is the header */
         snprintf(label, LABEL_SIZE, "%srecord %zu", prefix, index);
     else
         snprintf(label, LABEL_SIZE, "%sblock %zu (%04Xh)", prefix, index + 1, parts[index].number);
@@ -128,7 +124,7 @@ void ht_scan_part_fault(ht_scan *scan, ht_status status, const char *cause)
     size_t index = scan->file->part_count - 1;
     ht_part part = scan->file->parts[index];
     char label[LABEL_SIZE];
-    label_part(scan, index, false, label);
+    label_part(scan->file, index, false, label);
     if (!ht_scan_missing(scan, part.offset, part.size))
         add_fault(scan, status, part.offset, part.size, label, cause);
 }
@@ -138,37 +134,50 @@ void ht_scan_cut_short(ht_scan *scan, const char *end_mark)
     char label[LABEL_SIZE] = "", cause[96];
     size_t count = scan->file->part_count;
     if (count)
-        label_part(scan, count - 1, scan->file->parts[count - 1].sound, label);
+        label_part(scan->file, count - 1, scan->file->parts[count - 1].sound, label);
     snprintf(cause, sizeof cause, "the file stops short of %s", end_mark);
     add_fault(scan, HT_STATUS_DAMAGED, scan->size, 0, label, cause);
 }
 
-/* `reached` counts the parts that start at or before `offset`. */
-static void note_hole(ht_scan *scan, size_t offset, size_t size, size_t reached)
+/* Names the part that holds the byte at `offset`, or the place between parts. */
+static void label_offset(const ht_file *file, size_t offset, char label[LABEL_SIZE])
 {
-    const ht_file *file = scan->file;
-    char label[LABEL_SIZE] = "", cause[LABEL_SIZE];
-    if (reached) {
-        const ht_part *part = &file->parts[reached - 1];
-        label_part(scan, reached - 1, offset >= part->offset + part->size, label);
-    } else if (file->part_count) {
-        snprintf(label, sizeof label, "header");
+    size_t reached = 0; /* parts that start at or before it */
+    for (size_t high = file->part_count; reached < high;) {
+        size_t middle = (reached + high) / 2;
+        if (file->parts[middle].offset <= offset)
+            reached = middle + 1;
+        else
+            high = middle;
     }
-    snprintf(cause, sizeof cause, "%zu %s missing", size, size == 1 ? "byte is" : "bytes are");
-    add_fault(scan, HT_STATUS_DAMAGED, offset, size, label, cause);
+    const ht_part *part = reached ? &file->parts[reached - 1] : NULL;
+    if (part)
+        label_part(file, reached - 1, offset >= part->offset + part->size, label);
+    else
+        snprintf(label, LABEL_SIZE, "%s", file->part_count ? "header" : "");
+}
+
+bool ht_file_add_part_fault(ht_file *file, ht_status status, size_t offset, size_t size,
+                            const char *cause)
+{
+    char label[LABEL_SIZE];
+    label_offset(file, offset, label);
+    return ht_file_add_fault(file, status, offset, size, "%s%s%s", label, *label ? ": " : "",
+                             cause);
 }
 
 void ht_scan_note_missing(ht_scan *scan)
 {
-    const ht_file *file = scan->file;
-    size_t reached = 0;
-    for (size_t at = 0; scan->marks && at < file->size; at++) {
+    for (size_t at = 0; scan->marks && at < scan->file->size; at++) {
         size_t from = at;
-        while (at < file->size && ht_scan_missing(scan, at, 1))
+        while (at < scan->file->size && ht_scan_missing(scan, at, 1))
             at++;
-        while (reached < file->part_count && file->parts[reached].offset <= from)
-            reached++;
-        if (at > from)
-            note_hole(scan, from, at - from, reached);
+        if (at == from)
+            continue;
+        char label[LABEL_SIZE], cause[LABEL_SIZE];
+        label_offset(scan->file, from, label);
+        snprintf(cause, sizeof cause, "%zu %s missing", at - from,
+                 at - from == 1 ? "byte is" : "bytes are");
+        add_fault(scan, HT_STATUS_DAMAGED, from, at - from, label, cause);
     }
 }

@@ -37,6 +37,10 @@ ht_result ht_section_spell(ht_section *section, ht_bytes line, ht_error *error)
     ht_result result = ht_symbols_read(&section->symbols, line, error);
     if (section->symbols.has_missing)
         note_damage(section);
+    section->spelled += section->symbols.count;
+    if (result == HT_OK && section->spelled > HT_MAX_INPUT_BYTES)
+        return ht_fail(error, HT_ERROR_LIMIT, "line %zu: the text stands for more than %d MiB",
+                       section->reader.number, HT_MAX_INPUT_BYTES >> 20);
     return result;
 }
 

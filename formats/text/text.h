@@ -45,6 +45,7 @@ typedef struct {
     ht_line_reader reader;
     ht_symbols symbols;
     size_t damage_line; /* the first to show damage since a file was last finished, or 0 */
+    size_t spelled;     /* symbols so far: escapes can make a short text very long */
     ht_tape *tape;
 } ht_section;
 

@@ -139,7 +139,8 @@ static void faults_are_sorted_and_placed(void **state)
     (void)state;
     ht_file *file = with_hole(record(HT_MACHINE_HT, BYTES(SYSTEM_ABC)), 12, 2);
     file->sample_rate_hz = 1000;
-    assert_true(ht_file_add_fault(file, HT_STATUS_DOUBTFUL, 2, 1, "weak"));
+    assert_true(ht_file_add_part_fault(file, HT_STATUS_DOUBTFUL, 2, 1, "weak"));
+    assert_string_equal(file->faults[0].cause, "header: weak");
     assert_true(ht_file_add_advice(file, "play it %s", "again"));
     const ht_file *copy = tape_of(file)->files[0];
     ht_fault fault;

@@ -82,6 +82,8 @@ static void data_is_a_record_to_a_line(void **state)
     assert_int_equal(read_tape(BYTES("10,20\n30 PEARS\n"), OPTIONS(.path = "a.txt"))->count, 2);
     read_tape(BYTES("{41*250}"), OPTIONS(.path = "a.dat"));
     assert_warned("INPUT# reads only 249");
+    assert_refused(BYTES("{41*99999999999999999999}"), OPTIONS(.path = "a.dat"), HT_ERROR_INPUT,
+                   "longer than any memory");
 }
 
 static void source_is_numbered_if_it_is_not(void **state)
