@@ -103,8 +103,7 @@ int ht_cells_against(const ht_cell *cell, uint8_t value)
 {
     int against = 0;
     for (int i = 0; i < 8; i++) {
-        const int evidence = value >> (7 - i) & 1 ? -cell[i].evidence : cell[i].evidence;
-        against += evidence > 0 ? evidence : 0;
+        against += ht_cell_against(&cell[i], value >> (7 - i) & 1);
     }
     return against;
 }

@@ -37,6 +37,14 @@ static inline void ht_cell_weaken(ht_cell *cell, int most)
     cell->evidence = (int16_t)ht_clamp_int(cell->evidence, -most, most);
 }
 
+/* The evidence against a cell's being `bit`. One that says nothing counts a little against, so that
+ * noise does not match everything. */
+static inline int ht_cell_against(const ht_cell *cell, bool bit)
+{
+    const int against = (bit ? -cell->evidence : cell->evidence) + 2 * HT_NAT;
+    return against > 0 ? against : 0;
+}
+
 void ht_cells_add(ht_cells *cells, ht_cell cell);
 void ht_cells_append(ht_cells *cells, const ht_cell *from, int count);
 void ht_cells_drop_front(ht_cells *cells, int count);

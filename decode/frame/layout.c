@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    MAY_BE_AGAINST = 12 * HT_NAT,
+    MAY_BE_AGAINST = 14 * HT_NAT,
     MAY_BE_UNHEARD = 2
 };
 

@@ -6,8 +6,8 @@
 enum {
     PATTERN_BITS = 32,
     MOST_WRONG_BITS = 3,
-    MOST_AGAINST = 10 * HT_NAT,
-    HEADER_AGAINST = 14 * HT_NAT,
+    MOST_AGAINST = 13 * HT_NAT,
+    HEADER_AGAINST = 16 * HT_NAT,
     PLAIN_LEADER_BITS = 64 * 8,
     SHORTEST_LEADER_BITS = 4 * 8,
 };
@@ -43,9 +43,7 @@ static int word_against(const ht_cell *cells, int end, const sync_word *word)
 {
     int against = 0;
     for (int back = 0; back < PATTERN_BITS; back++) {
-        const ht_cell *cell = &cells[end - 1 - back];
-        const int evidence = word->pattern >> back & 1 ? -cell->evidence : cell->evidence;
-        against += cell->unheard ? HT_NAT : evidence > 0 ? evidence + HT_NAT : 0;
+        against += ht_cell_against(&cells[end - 1 - back], word->pattern >> back & 1);
         if (opens_island(cells, end - 1 - back))
             return back + 1 < word->sync_bits ? MOST_AGAINST : against;
     }

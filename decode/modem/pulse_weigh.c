@@ -16,6 +16,9 @@ static const float OUTLIER_SPREAD = 0.2F;
 static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float FEWEST_OUTLIERS = 1e-6F;
 
+/* In nats: the path finds a peak of some height in any noise. */
+static const float PICKED_PEAK = 2.5F;
+
 /* One value for each beat. */
 typedef struct {
     float *clock, *slot;
@@ -58,7 +61,7 @@ static void decide_heard(ht_pass *pass, const slots *s)
         const float level =
             ht_maxf(HT_FAINTEST * sqrtf(quiet[k]), ht_maxf(usual[k] / 2, beside / 4));
         const float pulse = ht_maxf(s->clock[k], s->slot[k] - level / 4);
-        presence[k] = level * (pulse - level / 2) / quiet[k];
+        presence[k] = level * (pulse - level / 2) / quiet[k] - PICKED_PEAK;
     }
     ht_decide_heard(beats, presence);
 }

@@ -19,13 +19,17 @@ static const float LOCK_COST = 30; /* for all that a lock has fitted to these ve
 /* With this little left over, nothing else can be the signal. */
 static const float PLAIN_RESIDUAL = 0.08F;
 static const float LEAST_PROMISE = 0.3F;
+/* The share of a stretch that must hold the signal. A lock learned from less is a poor one. */
+static const float HEARD_TO_LOCK = 0.6F;
+static const float HEARD_TO_RELEARN = 0.85F;
 
 typedef struct {
     ht_pass *pass;
     const float *samples;
     int count;
+    float noise_cost; /* every lock must cost less than this, */
+    float best_cost;  /* and with its handicap less than this */
     ht_lock best;
-    float best_cost; /* to beat */
     bool plain;
 } contest;
 
@@ -36,25 +40,26 @@ static ht_fit try_lock(const contest *c, const ht_lock *lock)
 }
 
 /* Trains a lock on the samples, whose pass with it has just run, and keeps it if it is the best. */
-static void enter(contest *c, ht_lock *lock, int rounds, float head_start)
+static void enter(contest *c, ht_lock *lock, bool incumbent)
 {
     ht_fit fit = {0};
-    for (int round = 0; round < rounds; round++) {
+    for (int round = 0; round < (incumbent ? 1 : SEED_ROUNDS); round++) {
         ht_learn(lock, c->pass, 0, c->count, 1);
         fit = try_lock(c, lock);
         if (fit.cells == 0)
             return;
     }
-    const float cost = ht_fit_cost(c->pass, 0, c->count) - head_start;
-    /* Pulses that are all ones are a leader at half its period, unless they were followed here. */
-    const bool leader_as_ones =
-        !lock->modem->code && head_start == 0 && fit.ones > fit.cells * 19 / 20;
-    if (!ht_fit_is_regular(&fit) || leader_as_ones || cost >= c->best_cost)
+    const float cost = ht_fit_cost(c->pass, 0, c->count);
+    /* Pulses that are nearly all ones are more likely a leader of half the period. */
+    const bool all_ones = !lock->modem->code && fit.ones > fit.cells * 4 / 5;
+    const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count * (all_ones ? 5 : 1);
+    if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
+        cost >= c->noise_cost || cost + handicap >= c->best_cost)
         return;
     c->best = *lock;
     c->best.residual = fit.residual;
-    c->best_cost = cost;
-    c->plain = fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
+    c->best_cost = cost + handicap;
+    c->plain = fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
 }
 
 /* Trains the most promising seeds of the pulse modem or of the square ones. */
@@ -77,7 +82,7 @@ static void enter_seeds(contest *c, const ht_modem *only, bool squares)
         needed = ht_maxf(needed, 0.75F * top->promise);
         top->promise = -1;
         try_lock(c, &top->lock);
-        enter(c, &top->lock, SEED_ROUNDS, 0);
+        enter(c, &top->lock, false);
     }
 }
 
@@ -98,27 +103,22 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     const float power = ht_dot(samples, samples, count) / size;
     if (power < 1e-13F) /* digital silence */
         return false;
-    contest c = {.pass = search->pass, .samples = samples, .count = count};
-    const float as_noise = ht_fit_cost_as_noise(c.pass, samples, count);
-    c.best_cost = as_noise - LEAD_OVER_NOISE * size - LOCK_COST;
-
-    float current_cost = INFINITY;
-    if (current->modem && try_lock(&c, current).cells > 0) {
-        current_cost = ht_fit_cost(c.pass, 0, count);
+    contest c = {.pass = search->pass, .samples = samples, .count = count, .best_cost = INFINITY};
+    c.noise_cost = ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
+    const ht_fit fit = current->modem ? try_lock(&c, current) : (ht_fit){0};
+    if (fit.cells > 0) {
+        c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;
         ht_lock relearned = *current;
-        enter(&c, &relearned, 1, LEAD_OF_INCUMBENT * size);
+        enter(&c, &relearned, true);
     }
-    const float incumbent_cost = c.best.modem ? c.best_cost : NAN;
     if (!c.plain)
         enter_seeds(&c, search->only, false);
     if (!c.plain && !sounds_like_hiss(search, &c, power))
         enter_seeds(&c, search->only, true);
 
-    if (!c.best.modem) {
+    if (c.best.modem)
+        *found = c.best;
+    else if (fit.cells == 0)
         search->hiss_power = search->hiss_power > 0 ? ht_minf(search->hiss_power, power) : power;
-        return false;
-    }
-    *found = c.best;
-    const float head_start = c.best_cost == incumbent_cost ? LEAD_OF_INCUMBENT * size : 0;
-    return c.best_cost + head_start < current_cost - LEAD_TO_REPLACE * size;
+    return c.best.modem != NULL;
 }

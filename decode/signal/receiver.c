@@ -23,7 +23,7 @@ enum {
 
 static const float LEARNING_RATE = 0.6F;
 /* In a leader, old and new lock fit alike; the new one, which has seen data, is to be believed. */
-static const float NEW_LOCK_LEAD = 0.05F; /* nats a sample */
+static const float NEW_LOCK_LEAD = 0.2F; /* of the nats that it explains */
 
 /* Positions count working samples from the start of the recording. */
 struct ht_receiver {
@@ -175,8 +175,10 @@ static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t fr
     float saved = 0;
     float most_saved = 0;
     for (int i = 0; i + 1 < steps; i++) {
-        saved += ht_fit_cost(w.pass, offset + i * SPLIT_STEP, offset + (i + 1) * SPLIT_STEP) -
-                 NEW_LOCK_LEAD * SPLIT_STEP - old_costs[i];
+        const int at = offset + i * SPLIT_STEP;
+        const ht_fit fit = ht_fit_measure(w.pass, at, at + SPLIT_STEP);
+        const float explained = SPLIT_STEP / 2.0F * logf((fit.power + 1e-14F) / (fit.residual + 1e-14F));
+        saved += ht_fit_cost(w.pass, at, at + SPLIT_STEP) - NEW_LOCK_LEAD * explained - old_costs[i];
         if (saved > most_saved) {
             most_saved = saved;
             best = i + 1;
@@ -200,17 +202,14 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
     r->lock = *found;
 }
 
-static bool is_followed(const ht_fit *fit)
-{
-    return fit->heard > 0.7F && ht_fit_is_regular(fit);
-}
+
 
 static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
 {
     if (!r->lock.modem)
         return true;
     const ht_fit fit = fit_between(w, at, to);
-    if (!is_followed(&fit) || fit.residual > 1.8F * r->lock.residual + 0.03F * fit.power)
+    if (!ht_fit_is_regular(&fit) || fit.residual > 1.8F * r->lock.residual + 0.03F * fit.power)
         return true;
     /* A lock that has got used to a poor fit may be the wrong one. */
     return fit.residual > 0.15F * fit.power && at >= r->next_audit;
@@ -242,7 +241,7 @@ static void keep_learning(ht_receiver *r, window w, int64_t to)
 {
     for (int64_t end = to; end - LESSON >= r->cursor; end -= SLICE) {
         const ht_fit fit = fit_between(w, end - LESSON, end);
-        if (is_followed(&fit) && fit.heard > 0.9F) {
+        if (ht_fit_is_regular(&fit) && fit.heard > 0.9F) {
             ht_learn(&r->lock, w.pass, (int)(end - LESSON - w.origin), (int)(end - w.origin),
                      LEARNING_RATE);
             return;
