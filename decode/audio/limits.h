@@ -3,7 +3,7 @@
 #define HTTAPE_AUDIO_LIMITS_H
 
 enum {
-    HT_MIN_RATE_HZ = 4000,
+    HT_MIN_RATE_HZ = 2000, /* castool writes Colour Genie tapes at 2400 Hz */
     HT_MAX_RATE_HZ = 384000,
     HT_MAX_CHANNELS = 32,
     HT_MAX_HOURS = 24,

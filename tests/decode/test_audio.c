@@ -321,8 +321,8 @@ static void the_limits_and_missing_files_are_named(void **state)
     ht_audio *audio = NULL;
     assert_int_equal(ht_audio_open("absent", &audio, &error), HT_ERROR_IO);
     assert_int_equal(ht_audio_open(".", &audio, &error), HT_ERROR_IO);
-    assert_int_equal(ht_audio_wrap(tone, 10, 1, 3999, &audio, &error), HT_ERROR_LIMIT);
-    assert_string_equal(error.message, "the sample rate is 3999 Hz; it must be 4000 to 384000 Hz");
+    assert_int_equal(ht_audio_wrap(tone, 10, 1, 1999, &audio, &error), HT_ERROR_LIMIT);
+    assert_string_equal(error.message, "the sample rate is 1999 Hz; it must be 2000 to 384000 Hz");
     assert_int_equal(ht_audio_wrap(tone, 10, 1, NAN, &audio, &error), HT_ERROR_LIMIT);
     assert_int_equal(ht_audio_wrap(tone, 10, 33, 8000, &audio, &error), HT_ERROR_LIMIT);
     assert_int_equal(ht_audio_wrap(tone, 4000 * 86401, 1, 4000, &audio, &error), HT_ERROR_LIMIT);
