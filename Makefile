@@ -52,12 +52,11 @@ TOOL_OBJECTS := $(filter-out %/tools/main.o,$(call objects,tools/*.c tools/repor
 SUPPORT_OBJECTS := $(call objects,tests/support/*.c tests/simulator/*.c)
 SUPPORT_OBJECTS := $(filter-out $(BUILD)/tests/simulator/test_%,$(SUPPORT_OBJECTS))
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
-PROGRAM ?=
 
 # A rules.mk may add to the lists above.
 include $(wildcard */rules.mk */*/rules.mk)
 
-all: $(PROGRAM) $(BUILD)/libhttape.a $(BUILD)/$(SHARED)
+all: $(BUILD)/httape $(BUILD)/libhttape.a $(BUILD)/$(SHARED)
 
 $(BUILD)/%.o: %.c | build-packages
 	@mkdir -p $(@D)
@@ -96,7 +95,7 @@ test:
 	@HTTAPE=$(BUILD)/httape $(PYTHON) tests/run.py $(call chosen,$(TESTS) $(wildcard tests/*/test_*.py))
 
 chosen = $(foreach test,$(1),$(if $(findstring $(or $(ONLY),/),$(test)),$(test)))
-test-programs: $(PROGRAM) $(call chosen,$(TESTS))
+test-programs: $(BUILD)/httape $(call chosen,$(TESTS))
 
 C_FILES = $(wildcard $(foreach part,formats decode encode tools tests docs,\
 	$(part)/*.[ch] $(part)/*/*.[ch]))
