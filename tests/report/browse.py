@@ -1,16 +1,19 @@
 """Tries the report as its reader would: browse.py HTTAPE WEAR FOLDER. Screenshots go to FOLDER."""
+import json
+import re
 import shutil
 import subprocess
 import sys
 import unittest
+import wave
 from pathlib import Path
 
 from chromium import Browser
 
 HTTAPE, WEAR, FOLDER = map(Path, sys.argv[1:4])
 SIDE = FOLDER / "side-a.wav"
-PARTS = ["speech", "shoebox=samples/var.cas", "music", "attic=samples/stripe.cas", "hole",
-         "flat-batteries=samples/marks.cas"]
+PARTS = ["speech", "shoebox=samples/var.cas", "music", "hole=samples/stripe.cas", "drift-25%",
+         "fair=samples/marks.cas"]
 
 
 def report(name: str, *inputs: Path | str, piped: bytes | None = None) -> Path:
@@ -42,8 +45,12 @@ class Report(unittest.TestCase):
     def test_it_shows_the_whole_side(self) -> None:
         b = self.browser
         b.open(self.side)
-        self.assertEqual(b.text("#verdict h2"), "5 of 6 files are sound")
-        self.assertEqual(b.count(".timeline button.block"), 6)
+        info = subprocess.run([HTTAPE, "info", "--json", SIDE], capture_output=True, check=False)
+        statuses = [file["status"] for file in json.loads(info.stdout)["files"]]
+        sound = sum(status in ("verified", "clean", "repaired") for status in statuses)
+        self.assertEqual(b.text("#verdict h2"), f"{sound} of {len(statuses)} files are sound")
+        for status in statuses:
+            self.assertEqual(b.count(f".timeline button.block.{status}"), statuses.count(status))
         self.assertGreater(b.count(".timeline .block.other"), 0)
         self.assertGreater(b.count(".timeline .pin.damaged"), 0)
         self.assertIn("WHAT WOULD HELP", b.text(".file[open] .findings"))
@@ -61,6 +68,8 @@ class Report(unittest.TestCase):
             b.screenshot(FOLDER / f"{scheme}-top.png")
             b.click(".timeline button.block")
             b.click(".file pre .mark.repaired")
+            while b.count(".mark[aria-current] ~ .mark.repaired"):  # to where the signal returns
+                b.press("ArrowRight")
             self.assertRegex(b.text("#inspector-title"), r"File 1, byte \d+ = .. repaired 0:\d\d\.\d{3}")
             for part in ("line.clock", "line.data", "text.value"):
                 self.assertEqual(b.count(f"#inspector {part}"), 8)
@@ -101,9 +110,16 @@ class Report(unittest.TestCase):
         self.browser.screenshot(FOLDER / "takes.png")
         self.assertEqual(self.browser.count(".timeline"), 2)
 
-    def test_it_says_why_a_pipe_has_no_waveforms(self) -> None:
+    def test_a_pipe_has_waveforms_from_its_copy(self) -> None:
+        self.browser.open(report("pipe", "-", piped=SIDE.read_bytes()))
+        self.browser.click("pre .mark")
+        self.assertEqual(self.browser.count("#inspector .wave"), 1)
+
+    def test_it_says_why_there_are_no_waveforms(self) -> None:
+        page = FOLDER / "no-copy.html"
+        page.write_bytes(re.sub(rb',"(wave|rate)":[^,}]*', b"", self.side.read_bytes()))
         b = self.browser
-        b.open(report("pipe", "-", piped=SIDE.read_bytes()))
+        b.open(page)
         self.assertIn("through a pipe", b.text("#verdict"))
         b.click("pre .mark")
         self.assertIn("through a pipe", b.text("#inspector"))
@@ -121,8 +137,10 @@ class Report(unittest.TestCase):
         self.assertEqual(b.count("main b, main i, img"), 0)
 
     def test_a_recording_without_files_gets_advice(self) -> None:
-        subprocess.run([WEAR, FOLDER / "music.wav", "22050", "music"], check=True)
-        self.browser.open(report("music", FOLDER / "music.wav"))
+        with wave.open(str(FOLDER / "blank.wav"), "wb") as blank:
+            blank.setparams((1, 2, 8000, 0, "NONE", ""))
+            blank.writeframes(bytes(48000))
+        self.browser.open(report("blank", FOLDER / "blank.wav"))
         self.assertEqual(self.browser.text("#verdict h2"), "No file was found")
 
 

@@ -74,11 +74,19 @@ static void the_worst_45_minutes_stay_under_5_mb(void **state)
 
     struct sheet sheet;
     sheet_open(&sheet);
-    report_subject subject = {tape, decoder, (const char *[]){path}, 1, NULL};
+    report_subject subject = {
+        .tape = tape, .decoder = decoder, .inputs = (const char *[]){path}, .input_count = 1};
     assert_int_equal(report_write(sheet.stream, &subject, NULL), HT_OK);
     size_t readings_size = 45 * 60 * 2 * sizeof "[2345.67,-12.3,1.012,23.4]";
     assert_in_range(sheet_bytes(&sheet).size + readings_size, 3000000, 5000000);
     assert_non_null(strstr(sheet.data, "{\"file\":84,")); /* the last file has waveforms too */
+    sheet_close(&sheet);
+
+    sheet_open(&sheet);
+    subject.inputs = (const char *[]){"-"};
+    assert_int_equal(report_write(sheet.stream, &subject, NULL), HT_OK);
+    assert_non_null(strstr((const char *)sheet_bytes(&sheet).data, "\"bits\":"));
+    assert_null(strstr(sheet.data, "\"wave\":"));
     sheet_close(&sheet);
     ht_decoder_destroy(decoder);
     ht_tape_destroy(tape);

@@ -21,9 +21,8 @@ class Samples(unittest.TestCase):
         self.assertEqual(contents_of("samples/marks.txt"), contents_of("samples/marks.cas"))
 
     def test_the_worn_recording_is_repaired(self) -> None:
-        [file] = files_of("samples/worn.flac")
-        self.assertEqual([file["crc32"]], contents_of("samples/var.cas"))
-        self.assertEqual(file["status"], "repaired")
+        copies = [(file["crc32"], file["status"]) for file in files_of("samples/worn.flac")]
+        self.assertEqual(copies, [(*contents_of("samples/var.cas"), "repaired")] * 2)
 
     def test_the_torn_recording_is_damaged(self) -> None:
         [file] = files_of("samples/torn.flac")

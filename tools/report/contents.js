@@ -85,7 +85,7 @@ function describeDoubt(doubt) {
   if (doubt === undefined || doubt >= 1) return '';
   if (doubt < 1e-6) return ' The chance of a wrong byte is under one in a million.';
   return ` The chance of a wrong byte is about ${doubt > 0.1 ? `${Math.round(100 * doubt)} %`
-    : `1 in ${Number((1 / doubt).toPrecision(1)).toLocaleString('en')}`}.`;
+    : `1\xA0in\xA0${Number((1 / doubt).toPrecision(1)).toLocaleString('en')}`}.`;
 }
 
 function findings(file) {
@@ -94,7 +94,7 @@ function findings(file) {
     html('p', {class: 'quiet'}, `CRC-32 ${file.crc}`, file.weakest !== undefined &&
       [' · ', button('link weakest', () => showByte(file, file.weakest), 'the weakest byte')]),
     file.advice.length > 0 && html('h3', {}, 'What would help'),
-    file.advice.map(advice => note(file.status, advice)),
+    file.advice.map(advice => note(file.status, withOptions(advice))),
     findingList(file, 'fault', file.faults, file.faultCount, fault => fault.text),
     findingList(file, 'changed byte', file.changes, file.changeCount, change =>
       `${change.before < 0 ? '??' : hex(change.before)} → ${hex(file.bytes[change.offset] ?? 0)}, ${change.text}`));

@@ -19,6 +19,7 @@ const button = (className, onclick, ...children) =>
   html('button', {type: 'button', class: className, onclick}, children);
 const chip = (tone, text = tone) => html('span', {class: `chip ${tone}`}, text);
 const note = (tone, ...children) => html('p', {class: `note ${tone}`}, children);
+const withOptions = text => text.split(/(--[a-z]+)/).map((part, i) => i % 2 ? html('code', {class: 'option'}, part) : part);
 
 const fromBase64 = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
 const hex = (value, digits = 2) => value.toString(16).toUpperCase().padStart(digits, '0');

@@ -25,14 +25,15 @@ function bitFigure(file, clip, index, x) {
   const middle = (from + to) / 2;
   const line = (name, at) => svg('line', {class: name, x1: at, x2: at, y1: WAVE.top, y2: WAVE.top + WAVE.height});
   const final = file.bytes[clip.offset] >> 7 - index & 1;
-  const changed = file.stateAt(clip.offset) === 'repaired' && final !== value;
+  const heard = confidence < 0.55 ? '?' : value;
+  const changed = file.stateAt(clip.offset) === 'repaired' && final !== heard;
   const pulsed = !CYCLE_MACHINES.test(file.machine);
   return svg('g', {class: `bit ${bitTone(confidence)}`},
     svg('rect', {class: 'cell', x: from, width: Math.max(to - from, 0), y: WAVE.top, height: WAVE.bottom - WAVE.top}),
     line('clock', from), pulsed && line('data', middle),
     index === 0 && svg('text', {class: 'read', x: from, y: 12}, pulsed ? 'clock' : 'start'),
     index === 0 && pulsed && svg('text', {class: 'read', x: middle, y: 12}, 'data'),
-    svg('text', {class: 'value', x: middle, y: WAVE.bottom - 24}, changed ? `${value} → ${final}` : value),
+    svg('text', {class: 'value', x: middle, y: WAVE.bottom - 24}, changed ? `${heard} → ${final}` : heard),
     svg('text', {x: middle, y: WAVE.bottom - 7}, confidence > 0.999 ? '> 99.9 %' : `${(100 * confidence).toFixed(1)} %`));
 }
 
@@ -56,7 +57,7 @@ function inspectorBody(file, offset) {
   if (clip?.wave) return [waveFigure(file, clip)];
   if (clip) {
     const why = tape.takes[clip.take]?.rate ? 'this place could not be read again'
-      : 'the recording came through a pipe. Save it to a file and decode that to see it';
+      : 'the recording came through a pipe and no copy was kept';
     return [waveFigure(file, clip), note('', `There is no waveform, as ${why}.`)];
   }
   if (file.from === undefined) return [note('', 'This file did not come from a recording.')];

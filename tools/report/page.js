@@ -35,14 +35,14 @@ function showVerdict() {
   fill(byId('verdict'), {class: `card ${good ? 'verified' : 'damaged'}`}, [
     html('div', {class: 'bar'}, html('h2', {}, headline(lost.length)), chips),
     unsound.slice(0, 8).map(file => html('p', {}, button('link', () => showFile(file), file.title),
-      ` is ${file.status}`, file.advice[0] ? `: ${file.advice[0]}` : '.')),
+      ` is ${file.status}`, file.advice[0] ? html('span', {class: 'quiet'}, ' – ', withOptions(file.advice[0])) : '.')),
     unsound.length > 8 && html('p', {}, `The other ${unsound.length - 8} are marked below.`),
     lost.length > 0 && html('p', {}, `Pulses that gave no file: ${lost.slice(0, 8).join(', ')}`,
       lost.length > 8 && ` and ${lost.length - 8} more`, '. Another transfer, decoded with --takes, may read them.'),
     !tape.files.length && html('p', {}, 'Play the recording: a computer tape is a loud, harsh buzz. ' +
       'If it is faint or dull, clean the head, set its azimuth and record again.'),
     heard.some(take => !take.rate) && html('p', {class: 'quiet'},
-      'The recording came through a pipe and could not be read twice, so this page has no waveforms.'),
+      'The recording came through a pipe and no copy was kept, so this page has no waveforms.'),
   ]);
 }
 

@@ -33,7 +33,8 @@ static void put_take(FILE *page, const report_subject *subject, unsigned take)
 {
     const char *path = subject->inputs[take];
     fputs("{\"name\":", page);
-    report_put_string(page, is_standard_stream(path) ? "standard input" : path_base(path));
+    const char *name = take == 0 && subject->label ? subject->label : path;
+    report_put_string(page, is_standard_stream(name) ? "standard input" : path_base(name));
     ht_audio *audio = report_reopen(subject, take);
     if (audio)
         fprintf(page, ",\"rate\":%.0f,\"channels\":%u,\"seconds\":%.2f", ht_audio_rate_hz(audio),

@@ -13,6 +13,7 @@ typedef struct {
      * does without those of "-", and of whatever else is no regular file. */
     const char *const *inputs;
     size_t input_count;
+    const char *label; /* what to call the first input, if its path is that of a temporary copy */
     const ht_format_options *format; /* for the listings; may be NULL */
 } report_subject;
 
