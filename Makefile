@@ -86,7 +86,7 @@ demo:
 	@tools/setup install build
 	@$(MAKE) -s $(PARALLEL) $(BUILD)/httape
 	$(BUILD)/httape decode samples/worn.flac -o $(BUILD)/demo
-	$(BUILD)/httape list $(BUILD)/demo/tape.cas
+	$(BUILD)/httape list $(BUILD)/demo/tape.cas 1
 
 # ONLY=word runs the test programs whose path holds that word.
 test:

@@ -196,7 +196,7 @@ static enum outcome sum_up(struct rescue *rescue)
     }
     if (ended == rescue->job_count)
         return outcome;
-    complain("interrupted: %zu of the inputs were not read", rescue->job_count - ended);
+    complain("interrupted after %zu of %zu inputs", ended, rescue->job_count);
     return worse(outcome, OUTCOME_UNSOUND);
 }
 

@@ -28,7 +28,7 @@ static ht_format text_format_of(const ht_file *file)
     case HT_KIND_BASIC:
         return HT_FORMAT_BASIC;
     case HT_KIND_DATA:
-        return HT_FORMAT_DATA;
+        return HT_FORMAT_TEXT; /* .txt, which any editor opens */
     case HT_KIND_EDTASM:
         return HT_FORMAT_EDTASM;
     default:

@@ -20,11 +20,25 @@ static enum colour status_colour(ht_status status)
     return COLOURS[status];
 }
 
+/* Zeros and a stray byte or two are only padding. */
+static bool has_unknown_tail(const ht_file *file)
+{
+    ht_bytes tail = ht_file_trailing(file);
+    size_t count = 0;
+    for (size_t i = 0; i < tail.size; i++)
+        count += tail.data[i] != 0;
+    return count > 2;
+}
+
 static void print_status(FILE *stream, const ht_file *file)
 {
     ht_status status = ht_file_status(file);
     print_coloured(stream, status_colour(status), "%s", ht_status_name(status));
-    print(stream, "%s\n", ht_file_is_fragment(file) ? " (fragment)" : "");
+    if (ht_file_is_fragment(file))
+        print(stream, " (fragment)");
+    if (has_unknown_tail(file))
+        print(stream, ", with %zu unknown bytes after its end", ht_file_trailing(file).size);
+    print(stream, "\n");
 }
 
 char *file_title(const ht_file *file, size_t index)
@@ -128,7 +142,7 @@ void print_file_findings(FILE *stream, const struct source *source, size_t index
     ht_fault fault;
     ht_change change;
     if (ht_status_is_sound(ht_file_status(file)) && !ht_file_fault(file, 0, &fault) &&
-        !ht_file_change(file, 0, &change) && !ht_file_advice(file, 0))
+        !ht_file_change(file, 0, &change) && !ht_file_advice(file, 0) && !has_unknown_tail(file))
         return;
     char *title = file_title(file, index);
     print(stream, "%s: file %s is ", source->label, title);
