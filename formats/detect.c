@@ -51,6 +51,14 @@ static ht_format detect_binary(ht_bytes input, ht_format hint, bool is_text)
     return proven ? proven : hinted;
 }
 
+static bool is_mostly_printable(ht_bytes input)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < input.size; i++)
+        count += ht_is_printable(input.data[i]) || input.data[i] == '\n';
+    return 3 * count > 2 * input.size;
+}
+
 ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
 {
     ht_format_options chosen = ht_options_or_defaults(options);
@@ -68,5 +76,8 @@ ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
         format = detect_text(input, hint);
     if (!format && !may_be_image)
         format = detect_binary(input, hint, is_text);
+    /* The reader can say where a text has its control codes. */
+    if (!format && !is_text && hint && is_mostly_printable(input))
+        format = detect_text(input, hint);
     return !format && (hint == HT_FORMAT_BINARY || chosen.has_load) ? HT_FORMAT_BINARY : format;
 }

@@ -1,10 +1,41 @@
 /* Data as text: each line is what one PRINT# wrote. */
+#include <string.h>
+
 #include "formats/options.h"
 #include "formats/text/text.h"
 
 enum {
     LONGEST_INPUT = 249, /* of the 250 bytes that INPUT#-1 takes, the last is overwritten */
 };
+
+static bool has_any(ht_bytes line, const char *characters)
+{
+    for (size_t i = 0; i < line.size; i++)
+        if (line.data[i] && strchr(characters, line.data[i]))
+            return true;
+    return false;
+}
+
+/* Any line can be a record, so what a spreadsheet adds is kept. But it is seldom meant. */
+static void warn_of_spreadsheet_habits(const ht_section *section)
+{
+    static const char DIGITS[] = "0123456789";
+    ht_line_reader reader = section->reader;
+    ht_bytes first, line;
+    if (!ht_next_line(&reader, &first) || ht_is_heading(first) || ht_is_damage_note(first))
+        return;
+    size_t number = reader.number, lines = 1, tables = 0, others = has_any(first, ";\t");
+    while (ht_next_line(&reader, &line) && !ht_is_heading(line)) {
+        lines++;
+        tables += has_any(line, ",") && has_any(line, DIGITS);
+        others += has_any(line, ";\t");
+    }
+    if (2 * others > lines)
+        ht_warn(section->options, "tabs and semicolons do not part items; INPUT# needs commas");
+    else if (2 * tables >= lines && (!has_any(first, DIGITS) || first.data[0] == '#'))
+        ht_warn(section->options, "line %zu looks like a title, but becomes a record like any line",
+                number);
+}
 
 static ht_result append_record(ht_section *section, ht_bytes line, ht_buffer *bytes,
                                ht_error *error)
@@ -41,6 +72,7 @@ static ht_result read_primo_data(ht_section *section, ht_error *error)
 ht_result ht_read_data(ht_section *section, ht_error *error)
 {
     ht_machine machine = section->machine;
+    warn_of_spreadsheet_habits(section);
     if (machine == HT_MACHINE_PRIMO)
         return read_primo_data(section, error);
     if (machine == HT_MACHINE_LEVEL1)

@@ -19,8 +19,10 @@ bool ht_section_next(ht_section *section, ht_bytes *line)
             section->reader = before;
             return false;
         }
-        bool is_numberless =
-            section->heading.kind != HT_KIND_DATA && ht_bytes_start_with(*line, HT_LOST_NUMBER);
+        bool is_data = section->heading.kind == HT_KIND_DATA;
+        if (!is_data && ht_bytes_start_with(*line, "```")) /* a fence, from a web page or a chat */
+            continue;
+        bool is_numberless = !is_data && ht_bytes_start_with(*line, HT_LOST_NUMBER);
         if (!is_numberless && !ht_is_damage_note(*line))
             return true;
         if (is_numberless)

@@ -23,8 +23,11 @@ static bool is_mnemonic(ht_bytes word)
     return false;
 }
 
-static bool is_assembler(ht_bytes text)
+/* A semicolon straight after a number parts the items of data. */
+static bool is_assembler(ht_bytes text, bool has_number)
 {
+    if (has_number && ht_bytes_start_with(text, ";"))
+        return false;
     ht_bytes first = ht_take_word(&text), second = ht_take_word(&text);
     return ht_bytes_start_with(first, ";") || is_mnemonic(first) || is_mnemonic(second);
 }
@@ -65,11 +68,11 @@ ht_kind ht_text_kind(ht_bytes text)
         size_t digits = 0;
         while (digits < line.size && ht_is_digit(line.data[digits]))
             digits++;
-        line = ht_trim(ht_bytes_from(line, digits));
+        line = ht_bytes_from(line, digits);
         total++;
         numbered += digits > 0;
-        basic += digits && opens_statement(line);
-        assembler += is_assembler(line);
+        basic += digits && opens_statement(ht_trim(line));
+        assembler += is_assembler(line, digits > 0);
     }
     if (assembler > basic && 2 * assembler >= total)
         return HT_KIND_EDTASM;

@@ -53,6 +53,7 @@ static void layouts_give_the_same_program(void **state)
     assert_same_program(BYTES("10 PRINT \"Körte Áé\"\r20 A=2[3\r\x1A\x1A"), NULL);
     assert_same_program(BYTES("\r\n10 PRINT \"Körte Áé\"\r\n \t\r\n20 A=2[3\r\n\x1A\r\n"), NULL);
     assert_same_program(BYTES("  10\tprint\t„Körte\u00A0Áé”\n# a comment\n0020 a=2^3"), NULL);
+    assert_same_program(BYTES("```basic\n" CLEAN "```\n"), NULL);
     assert_int_equal(kept.warnings.size, 0);
     assert_same_program(BYTES("PEARS\n=====\n" CLEAN), NULL);
     assert_warned("line 1: the text above");
@@ -84,6 +85,22 @@ static void data_is_a_record_to_a_line(void **state)
     assert_warned("INPUT# reads only 249");
     assert_refused(BYTES("{41*99999999999999999999}"), OPTIONS(.path = "a.dat"), HT_ERROR_INPUT,
                    "longer than any memory");
+}
+
+static void spreadsheet_habits_draw_a_warning(void **state)
+{
+    (void)state;
+    assert_int_equal(read_tape(BYTES("1;2.5\n3;4\n"), OPTIONS(.path = "a.txt"))->count, 2);
+    assert_warned("INPUT# needs commas");
+    assert_int_equal(read_tape(BYTES("Prices\n1,2.5\n3,4\n"), OPTIONS(.path = "a.csv"))->count, 3);
+    assert_warned("line 1 looks like a title");
+}
+
+static void a_control_code_is_named(void **state)
+{
+    (void)state;
+    assert_refused(BYTES("10 CLS\n20 REM A\0B\n"), OPTIONS(.path = "a.bas"), HT_ERROR_INPUT,
+                   "line 2, column 9: a control code");
 }
 
 static void source_is_numbered_if_it_is_not(void **state)
@@ -119,7 +136,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(encodings_give_the_same_program), TEST(an_ambiguous_code_page_is_asked_for),
         TEST(layouts_give_the_same_program),   TEST(the_machines_own_text_may_break_a_line),
-        TEST(data_is_a_record_to_a_line),      TEST(source_is_numbered_if_it_is_not),
+        TEST(data_is_a_record_to_a_line),      TEST(spreadsheet_habits_draw_a_warning),
+        TEST(a_control_code_is_named),         TEST(source_is_numbered_if_it_is_not),
         TEST(one_text_holds_a_whole_tape),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
