@@ -110,6 +110,7 @@ static bool print_report(FILE *stream, const struct source *source, const struct
     for (size_t i = 0; i < count; i++)
         inputs[i] = source->audio_paths[i] ? source->audio_paths[i] : "-";
     report_subject subject = {.tape = source->tape,
+                              .label = source->label,
                               .decoder = source->decoder,
                               .inputs = inputs,
                               .input_count = count,
