@@ -23,7 +23,11 @@ static ht_format detect_text(ht_bytes input, ht_format hint)
 {
     ht_buffer text = {0};
     input.size = ht_min(input.size, TEXT_TO_JUDGE_BYTES);
-    ht_text_decode(input, &(ht_format_options){.encoding = HT_ENCODING_RAW}, &text, NULL);
+    const ht_format_options any_bytes = {.encoding = HT_ENCODING_RAW};
+    if (ht_text_decode(input, &any_bytes, &text, NULL) == HT_ERROR_MEMORY) {
+        ht_buffer_free(&text);
+        return HT_FORMAT_AUTO;
+    }
     ht_kind kind = ht_text_kind(ht_buffer_bytes(&text));
     bool is_hex = !ht_is_heading(ht_buffer_bytes(&text)) && ht_hex_is_in(ht_buffer_bytes(&text));
     ht_buffer_free(&text);
