@@ -52,13 +52,6 @@ static void count(struct band *bands, double doubt, bool wrong)
     bands[i].expected += doubt;
 }
 
-static int by_value(const void *left, const void *right)
-{
-    double a = *(const double *)left;
-    double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static size_t nearest_bit(const sim_recording *recording, double seconds)
 {
     size_t low = 0;
@@ -70,33 +63,50 @@ static size_t nearest_bit(const sim_recording *recording, double seconds)
     return seconds - recording->bit_s[low] < recording->bit_s[high] - seconds ? low : high;
 }
 
-/* The deck delays the signal, and the decoder may time a pulse by its middle. */
-static double median_delay_s(const sim_recording *recording, const ht_file *file)
+/* The bit that was written at that time, or -1 if none was: it is a start bit, or lies outside the
+ * file. Going by time lets a slip cost only itself. */
+static int written_bit(const sim_recording *recording, double seconds)
 {
-    double delays[32];
-    size_t count = 0;
-    for (ht_bit bits[8];
-         count < 32 && count < recording->files[0].bytes.size && ht_file_bits(file, count, bits);
-         count++)
-        delays[count] = bits[0].seconds - recording->bit_s[8 * count];
-    qsort(delays, count, sizeof *delays, by_value);
-    return count > 0 && fabs(delays[count / 2]) < 0.001 ? delays[count / 2] : 0;
+    size_t bit = nearest_bit(recording, seconds);
+    const double *pair = recording->bit_s + (bit % 8 == 7 ? bit - 1 : bit);
+    if (fabs(seconds - recording->bit_s[bit]) > (pair[1] - pair[0]) / 3)
+        return -1;
+    return recording->files[0].bytes.data[bit / 8] >> (7 - bit % 8) & 1;
 }
 
-/* A bit is held against the one that was written at its time, so a slip costs only itself. */
-static void count_bits(struct band *bands, const sim_recording *recording, const ht_file *file)
+/* Counts the bits of every `stride`th byte into `bands`, and returns how many were right. */
+static size_t count_bits(struct band *bands, const sim_recording *recording, const ht_file *file,
+                         double delay_s, size_t stride)
 {
-    const ht_buffer *truth = &recording->files[0].bytes;
-    double delay_s = median_delay_s(recording, file);
+    size_t right = 0;
     ht_bit bits[8];
-    for (size_t at = 0; at < ht_file_bytes(file).size && ht_file_bits(file, at, bits); at++) {
+    for (size_t at = 0; at < ht_file_bytes(file).size && ht_file_bits(file, at, bits);
+         at += stride) {
         for (size_t i = 0; i < 8 && ht_file_byte_state(file, at) != HT_BYTE_MISSING; i++) {
-            size_t bit = nearest_bit(recording, bits[i].seconds - delay_s);
-            bool written = truth->data[bit / 8] << bit % 8 & 0x80;
-            if (fabs(recording->bit_s[bit] - bits[i].seconds + delay_s) < 0.002)
+            int written = written_bit(recording, bits[i].seconds - delay_s);
+            if (written >= 0)
                 count(bands, 1 - bits[i].confidence, bits[i].value != written);
+            right += bits[i].value == written;
         }
     }
+    return right;
+}
+
+/* The deck delays the signal, and the decoder may time a pulse by its middle. This is the middle of
+ * the delays that fit best. */
+static double delay_of(const sim_recording *recording, const ht_file *file)
+{
+    struct band unused[BANDS] = {0};
+    size_t most = 0;
+    int first_us = 0;
+    int last_us = 0;
+    for (int us = -1000; us <= 1000; us += 25) {
+        size_t right = count_bits(unused, recording, file, us * 1e-6, 5);
+        first_us = right > most ? us : first_us;
+        last_us = right >= most ? us : last_us;
+        most = right > most ? right : most;
+    }
+    return (first_us + last_us) * 0.5e-6;
 }
 
 static void try_one(void *context, unsigned index)
@@ -109,7 +119,7 @@ static void try_one(void *context, unsigned index)
     sim_decode(&recording, &(ht_decode_options){.threads = 1}, &tape);
     for (size_t i = 0; i < ht_tape_count(tape); i++) {
         const ht_file *file = ht_tape_file(tape, i);
-        count_bits(batch->trials[index].bits, &recording, file);
+        count_bits(batch->trials[index].bits, &recording, file, delay_of(&recording, file), 1);
         if (ht_file_status(file) != HT_STATUS_DAMAGED)
             count(batch->trials[index].files, ht_file_doubt(file),
                   !sim_is_true_file(&recording, file));
@@ -179,6 +189,7 @@ bool bench_calibration(const struct bench *bench)
     }
     bool bits_honest = print_bands("bits", all.bits);
     bool files_honest = print_bands("files", all.files);
-    printf("\nDamaged files claim nothing, and are left out of the last table.\n");
+    printf("\nA bit is held against the one written at its time; where none was, it is left out.\n"
+           "Damaged files claim nothing, and are left out of the last table.\n");
     return bits_honest && files_honest;
 }

@@ -4,12 +4,13 @@
 BENCH_OBJECTS := $(call objects,tools/bench/*.c)
 $(BENCH_OBJECTS): ALL_CFLAGS += -D_DEFAULT_SOURCE
 LINT_FLAGS += -D_DEFAULT_SOURCE
+override PEER := $(value PEER)
 export PEER
 
 $(BUILD)/bench: $(BENCH_OBJECTS) $(BUILD)/libsupport.a $(BUILD)/libtools.a $(BUILD)/libhttape.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 bench: $(BUILD)/bench $(BUILD)/httape
-	@$(BUILD)/bench --httape $(BUILD)/httape --folder $(BUILD) $(BENCH)
+	@$(BUILD)/bench --httape $(BUILD)/httape --folder $(BUILD) $(value BENCH)
 
 .PHONY: bench
