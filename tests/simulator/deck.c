@@ -121,6 +121,5 @@ sim_audio sim_play(const sim_script *script, sim_deck deck, double tail_s, doubl
         model.turn_degrees *= sim_between(&dice, 0.7, 1.3);
         sim_filter(&audio, deck_response, &model);
     }
-    sim_scale(&audio, 1 / sim_peak(&audio));
     return audio;
 }

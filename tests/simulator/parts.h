@@ -36,9 +36,10 @@ typedef struct {
 typedef struct {
     sim_edge *edges;
     size_t count;
-    double units; /* how many times the signal holds the energy E of theory.c */
 } sim_script;
 
+/* The waveform whose energy is the E of theory.c, at that speed. */
+sim_script sim_script_unit(sim_signal signal, double speed);
 sim_script sim_script_write(const sim_file *file, const sim_damage *damage, sim_dice dice);
 
 /* ---- audio.c; all but the last two take mono audio ---- */
@@ -60,7 +61,7 @@ void sim_scale(sim_audio *audio, double gain);
 /* ---- deck.c ---- */
 
 void sim_transport(sim_script *script, const sim_damage *damage, double speed, sim_dice dice);
-/* The script through a deck, with a peak of 1 and `tail_s` of silence after it. */
+/* The script through a deck, with `tail_s` of silence after it. */
 sim_audio sim_play(const sim_script *script, sim_deck deck, double tail_s, double rate_hz,
                    sim_dice dice);
 

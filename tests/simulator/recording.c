@@ -33,6 +33,18 @@ static double either(double value, double otherwise)
     return value > 0 ? value : otherwise;
 }
 
+/* Summed over samples, E is the unit's energy after the deck, and N0 twice the variance. */
+static double hiss_deviation(sim_signal signal, const sim_damage *damage, double speed,
+                             sim_dice deck)
+{
+    sim_script script = sim_script_unit(signal, speed);
+    sim_audio unit = sim_play(&script, damage->deck, 0.02, damage->rate_hz, deck);
+    double density = sim_energy(&unit) / pow(10, sim_own_db(signal, damage->hiss_db) / 10);
+    sim_audio_free(&unit);
+    free(script.edges);
+    return sqrt(density / 2);
+}
+
 static pass pass_create(const session *s)
 {
     const sim_damage *damage = &s->damage;
@@ -55,12 +67,9 @@ static pass pass_create(const session *s)
     bool inverted = sim_below(&deck, 2);
     p.clean = sim_play(&script, damage->deck, TAIL_S, damage->rate_hz, deck);
     free(script.edges);
-    if (damage->polarity ? damage->polarity < 0 : inverted)
-        sim_scale(&p.clean, -1);
-
-    /* Summed over samples, E is sim_energy / units, and N0 twice the variance. */
-    double ratio = pow(10, sim_own_db(file->signal, damage->hiss_db) / 10);
-    p.hiss = sqrt(sim_energy(&p.clean) / script.units / ratio / 2);
+    double gain = 1 / sim_peak(&p.clean);
+    sim_scale(&p.clean, (damage->polarity ? damage->polarity < 0 : inverted) ? -gain : gain);
+    p.hiss = gain * hiss_deviation(file->signal, damage, speed * (1 + damage->drift / 2), deck);
     if (damage->print_through > 0)
         sim_print_through(&p.clean, damage->print_through, dice);
     if (damage->pumping_db > 0)

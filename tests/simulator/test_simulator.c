@@ -29,7 +29,6 @@ static void the_limits_are_those_of_the_textbook(void **state)
 static double distance(sim_signal signal, const char *one, const char *other)
 {
     sim_audio audio[2];
-    double unit_energy = 0;
     for (size_t i = 0; i < 2; i++) {
         sim_file file = {signal, SIM_DATA, {(uint8_t *)(i ? other : one), 1, 0, false}};
         sim_script script =
@@ -37,11 +36,14 @@ static double distance(sim_signal signal, const char *one, const char *other)
         for (size_t k = 0; k < script.count; k++)
             script.edges[k].seconds += 0.01;
         audio[i] = sim_play(&script, SIM_DECK_NONE, 0.01, 192000, (sim_dice){1});
-        unit_energy = sim_energy(&audio[i]) / script.units;
         free(script.edges);
     }
     sim_mix(&audio[0], audio[1], -1, 0);
-    double ratio = sim_energy(&audio[0]) / unit_energy;
+    sim_script script = sim_script_unit(signal, 1);
+    sim_audio unit = sim_play(&script, SIM_DECK_NONE, 0.01, 192000, (sim_dice){1});
+    double ratio = sim_energy(&audio[0]) / sim_energy(&unit);
+    free(script.edges);
+    sim_audio_free(&unit);
     sim_audio_free(&audio[0]);
     return ratio;
 }

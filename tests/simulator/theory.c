@@ -19,8 +19,11 @@
  * PRIMO. E is again a short cycle. A 0 is +++--- and 1 1 1 is +-+-+-, which also differ in two
  * places: D = 4 E, with 1/2 + 1/8 chances to a bit.
  *
- * For pulses this holds on any deck, as E is measured after it. For the others it holds on a flat
- * deck. At 1500 baud and on the PRIMO such an error changes the number of bits, so a detector that
+ * A deck changes these energies, and not alike. So the simulator takes E after the deck, and from
+ * the difference itself: as D for pulses, and as D / 4 for the others. On a very dull or thin deck
+ * some longer difference may lie nearer still.
+ *
+ * At 1500 baud and on the PRIMO such an error changes the number of bits, so a detector that
  * enforces the framing could gain up to 3 dB more: 0 1 and 1 0 differ in four places. */
 #include "tests/simulator/simulator.h"
 

@@ -10,7 +10,6 @@ typedef struct {
     /* Pulses: high, low, clock to data, cell of a 0, cell of a 1. Cycles: high and low of a 0,
      * the same of a 1, rest. Flips: a 0, the two halves of a 1. */
     double t[5];
-    double unit_t; /* how long the signal takes to deliver the energy E; 0 where E is a pulse */
     unsigned leader_bytes, leader, sync;
     double leader_gap_t, sync_gap_t, byte_gap_t;
 } rom;
@@ -35,8 +34,6 @@ static void hold(writer *w, float level, double duration_t)
     w->opens_bit = false;
     w->level = level;
     w->now_t += duration_t;
-    if (w->rom->unit_t > 0)
-        w->script.units += duration_t / w->rom->unit_t;
 }
 
 static void write_pulse(writer *w, double period_t)
@@ -45,7 +42,6 @@ static void write_pulse(writer *w, double period_t)
     hold(w, 1, t[0]);
     hold(w, -1, t[1]);
     hold(w, 0, period_t - t[0] - t[1]);
-    w->script.units++;
 }
 
 static void write_pulse_bit(writer *w, bool bit)
@@ -76,12 +72,12 @@ static void write_flip_bit(writer *w, bool bit)
 
 /* clang-format off */
 static const rom ROMS[SIM_SIGNAL_COUNT] = {
-    {"500",     1774080, write_pulse_bit, {227, 227, 1780, 3570, 3557}, 0,    255, 0x00, 0xA5, 130, 2037, 204},
-    {"500-m3",  2027520, write_pulse_bit, {189, 203, 2024, 4061, 4049}, 0,    83,  0x00, 0xA5, 109, 2136, 251},
-    {"250",     1774080, write_pulse_bit, {222, 222, 3412, 6775, 6825}, 0,    128, 0x00, 0xA5, 81,  120,  120},
-    {"1500",    2027520, write_cycle_bit, {771, 765, 378, 381, 0},      759,  256, 0x55, 0x7F, 140, 2128, 184},
-    {"cgenie",  2216809, write_flip_bit,  {2018, 1005, 1074},           2048, 255, 0xAA, 0x66, 75,  149,  149},
-    {"primo",   2500000, write_cycle_bit, {2359, 2369, 795, 805, 137},  1737, 512, 0xAA, 0xD3, 0,   0,    0},
+    {"500",     1774080, write_pulse_bit, {227, 227, 1780, 3570, 3557}, 255, 0x00, 0xA5, 130, 2037, 204},
+    {"500-m3",  2027520, write_pulse_bit, {189, 203, 2024, 4061, 4049}, 83,  0x00, 0xA5, 109, 2136, 251},
+    {"250",     1774080, write_pulse_bit, {222, 222, 3412, 6775, 6825}, 128, 0x00, 0xA5, 81,  120,  120},
+    {"1500",    2027520, write_cycle_bit, {771, 765, 378, 381, 0},      256, 0x55, 0x7F, 140, 2128, 184},
+    {"cgenie",  2216809, write_flip_bit,  {2018, 1005, 1074},           255, 0xAA, 0x66, 75,  149,  149},
+    {"primo",   2500000, write_cycle_bit, {2359, 2369, 795, 805, 137},  512, 0xAA, 0xD3, 0,   0,    0},
 };
 /* clang-format on */
 
@@ -147,6 +143,21 @@ static void write_record(writer *w, const sim_file *file, const sim_damage *dama
         if (sim_below(dice, file->bytes.size) < damage->pauses)
             wait(w, sim_between(dice, 0, damage->pause_s) * w->rom->cpu_hz);
     }
+}
+
+sim_script sim_script_unit(sim_signal signal, double speed)
+{
+    writer w = {.rom = &ROMS[signal]};
+    const double *t = w.rom->t;
+    const double *halves = t; /* of a pulse, or else of a 1 */
+    if (w.rom->write_bit != write_pulse_bit)
+        halves += signal == SIM_CGENIE ? 1 : 2;
+    w.now_t = 0.02 * w.rom->cpu_hz;
+    hold(&w, 1, halves[0] / speed);
+    hold(&w, 0, signal == SIM_PRIMO ? (halves[0] + halves[1]) / speed : 0);
+    hold(&w, -1, halves[1] / speed);
+    hold(&w, 0, 0);
+    return w.script;
 }
 
 sim_script sim_script_write(const sim_file *file, const sim_damage *damage, sim_dice dice)
