@@ -6,7 +6,8 @@
 
 enum {
     RUN = 16,            /* cells are judged this many at a time */
-    FEWEST_VARIED = 6,   /* runs */
+    LONGEST_PERIOD = 4,
+FEWEST_VARIED = 6,   /* runs */
     GARBLED_LEADER = 48, /* runs: 1.5 s */
     LEADER_KEPT = 32,
     ECHO_DB = 8,
@@ -14,13 +15,17 @@ enum {
 
 static const double LONGEST_GAP_S = 2.5;
 
-/* Leaders and steady tones repeat every one or two cells. */
+/* Leaders and steady tones repeat every few cells, whichever modem reads them. */
 static bool is_varied(const ht_cell *cell)
 {
-    int changes = 0;
-    for (int i = 2; i < RUN; i++)
-        changes += (cell[i].evidence > 0) != (cell[i - 2].evidence > 0);
-    return changes >= 3;
+    for (int period = 1; period <= LONGEST_PERIOD; period++) {
+        int changes = 0;
+        for (int i = period; i < RUN; i++)
+            changes += (cell[i].evidence > 0) != (cell[i - period].evidence > 0);
+        if (changes <= 2)
+            return false;
+    }
+    return true;
 }
 
 static bool is_steady(const ht_cell *cell)

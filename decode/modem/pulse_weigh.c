@@ -12,12 +12,12 @@ enum {
 };
 
 /* Beside Gaussian noise, a slot is now and then off by about this share of the level. */
-static const float OUTLIER_SPREAD = 0.2F;
+static const float OUTLIER_SPREAD = 0.125F;
 static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float FEWEST_OUTLIERS = 1e-6F;
 
 /* In nats: the path finds a peak of some height in any noise. */
-static const float PICKED_PEAK = 2.5F;
+static const float PICKED_PEAK = 4.5F;
 
 /* One value for each beat. */
 typedef struct {
@@ -72,7 +72,9 @@ static void estimate_levels(ht_pass *pass, const slots *s, int from, int to)
 {
     ht_beats *beats = &pass->beats;
     const int count = to - from;
-    const float *clock = s->clock + from;
+    float *clock = pass->scratch[8];
+    for (int k = from; k < to; k++) /* a click on one clock pulse is no change of level */
+        clock[k - from] = ht_median3(s->clock[k > from ? k - 1 : k], s->clock[k], s->clock[k + 1 < to ? k + 1 : k]);
     float *slow = pass->scratch[5];
     float *swing = pass->scratch[6];
     float *movement = pass->scratch[7];
@@ -82,12 +84,13 @@ static void estimate_levels(ht_pass *pass, const slots *s, int from, int to)
     ht_running_mean(swing, movement, count, LEVEL_RADIUS);
     for (int i = 0; i < count; i++) {
         const float variance = s->variance[from + i];
-        const float next = clock[i + 1 < count ? i + 1 : i];
+        const bool goes_on = i + 1 < count && !beats->paused[from + i + 1] && clock[i + 1] > 0.4F * clock[i];
+        const float next = goes_on ? clock[i + 1] : clock[i];
         const float moves = ht_maxf(movement[i] - 1.5F * variance, 0);
         const float trust = moves / (moves + variance / 2);
         beats->level[from + i] =
             ht_maxf(slow[i] + trust * ((clock[i] + next) / 2 - slow[i]), 1e-6F);
-        s->doubt[from + i] = trust * (variance / 2 + ht_square(clock[i] - next) / 8);
+        s->doubt[from + i] = trust * (variance / 2 + ht_square(clock[i] - next) / 24);
     }
 }
 
