@@ -22,7 +22,7 @@ static int suspicion(const ht_layout *l, int at)
     if (cell->unheard)
         return 3;
     if (cell->broken)
-        return (at - l->at) % l->stride != 0 ? 2 : 1;
+        return (at - l->at) % l->stride > l->stride - 8 ? 2 : 1;
     return 0;
 }
 

@@ -11,7 +11,7 @@ enum {
     FIRST_TRY = 4096,
     MOST_CELLS = 1 << 20, /* twice the largest file */
     MOST_FALSE_STARTS = 4,
-    CLOSING_CELLS = 1, /* the last cell of a square signal may lack its closing edge */
+    CLOSING_CELLS = 7, /* writers that stop before their last byte is out are not rare */
 };
 
 /* After this much silence a file has ended; one that still lacks its end is given longer. */
@@ -46,7 +46,8 @@ static cutting cut(const ht_framer *f, int from, int to, bool headed)
     if (cells->count == 0)
         return c;
     const ht_cell last = cells->at[cells->count - 1];
-    ht_cells_add_unheard(cells, CLOSING_CELLS, last, last.seconds + 1e-3);
+    const double pace_s = ht_cells_pace_s(cells, cells->count - 64, cells->count);
+    ht_cells_add_unheard(cells, CLOSING_CELLS, last, last.seconds + (CLOSING_CELLS + 1) * pace_s);
 
     ht_layout layout;
     ht_layout_run(&layout, &c.copy);

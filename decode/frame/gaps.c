@@ -61,6 +61,17 @@ static bool is_abrupt(const ht_cells *track, int after)
            ht_cells_level_db(track, after, after + 2) > around - FADE_DB;
 }
 
+/* How long a cell lasted, by the last one before it that had the same bit. */
+static double length_s(const ht_cells *track, int at, double otherwise_s)
+{
+    const ht_cell *cells = track->at;
+    for (int i = at - 1; i >= 0 && i > at - 64; i--) {
+        if ((cells[i].evidence > 0) == (cells[at].evidence > 0) && !cells[i + 1].broken)
+            return cells[i + 1].seconds - cells[i].seconds;
+    }
+    return otherwise_s;
+}
+
 /* How many cells were lost before the one at `after`. `phase` is its place in its byte if none
  * were, or negative if that is not known. */
 static int count_lost(const ht_cells *track, int after, int phase, int stride)
@@ -68,7 +79,8 @@ static int count_lost(const ht_cells *track, int after, int phase, int stride)
     const double pace_s = ht_cells_pace_s(track, after - 128, after + 128);
     const double gap_s =
         fmin(track->at[after].seconds - track->at[after - 1].seconds, LONGEST_HOLE_S);
-    const int room = (int)lround(gap_s / pace_s) - 1;
+    const int room = (int)lround((gap_s - length_s(track, after - 1, pace_s)) / pace_s);
+    phase = phase == stride - 8 ? 0 : phase; /* a start bit is part of the pause */
     if (room <= 0 || (phase == 0 && room <= SHORT_PAUSE_CELLS))
         return 0;
     if (!is_abrupt(track, after))

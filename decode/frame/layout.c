@@ -37,7 +37,7 @@ bool ht_layout_is_unbroken(const ht_layout *l, int from, int to)
 {
     for (int at = from; at < to; at++) {
         const ht_cell *cell = &l->cells.at[at];
-        if (cell->unheard || (cell->broken && (at - from) % l->stride != 0))
+        if (cell->unheard || (cell->broken && (at - from) % l->stride > l->stride - 8))
             return false;
     }
     return true;

@@ -85,6 +85,9 @@ void ht_layout_bridge(ht_layout *l, int to, int count);
 void ht_layout_rule(ht_layout *l, int offset, uint8_t value, int evidence);
 void ht_layout_add_sum(ht_layout *l, ht_sum sum);
 
+/* Weighs the two bytes of a SYSTEM file's entry address against the blocks before them. */
+void ht_layout_settle_entry(ht_layout *l, int offset);
+
 /* The walks. Those that return false did not find their kind of file, and laid nothing out. */
 void ht_layout_system(ht_layout *l);
 bool ht_layout_has_system_block(const ht_layout *l);

@@ -14,6 +14,7 @@ enum {
     LEAST_SUPPORT = 2 * HT_NAT, /* of 16.6 when the link and the 00 are read beyond doubt */
     TIMED_WITHIN = 3,           /* bytes */
     LARGEST_CUT = 1024,
+    LEAST_END_EVIDENCE = 10 * HT_NAT,
 };
 
 typedef struct {
@@ -77,9 +78,15 @@ static line_fit fit_line(const ht_layout *l, int at, int address)
     return best;
 }
 
+/* No line lies below 4000h, so the first two bits of the high byte are enough. */
 static bool is_end(const ht_layout *l, int at)
 {
-    return ht_layout_may_be(l, at, 0, 0) && ht_layout_may_be(l, at, 1, 0);
+    if (!ht_layout_has(l, at, 2) || !ht_layout_may_be(l, at, 0, 0))
+        return false;
+    const ht_cell *high = ht_layout_cells(l, at, 1);
+    return ht_layout_may_be(l, at, 1, 0) ||
+           (ht_layout_byte(l, at, 1) == 0 && high[0].evidence < -LEAST_END_EVIDENCE &&
+            high[1].evidence < -LEAST_END_EVIDENCE);
 }
 
 /* The same, but past a break the line counts only if the next one is in place too. */

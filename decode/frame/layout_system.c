@@ -208,6 +208,8 @@ static void walk_blocks(ht_layout *l)
                    ht_layout_has(l, l->at, END_SIZE) && (!headed || is_last(l, l->at))) {
             ht_layout_take(l, END_SIZE);
             ht_layout_rule(l, offset, HT_SYSTEM_END, HT_SUREST);
+            if (!l->bits.failed)
+                ht_layout_settle_entry(l, offset + 1);
             l->complete = true;
             return;
         } else {

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 enum {
-    RUN = 16,            /* cells are judged this many at a time */
+    RUN = 16, /* cells are judged this many at a time */
     LONGEST_PERIOD = 4,
-FEWEST_VARIED = 6,   /* runs */
+    FEWEST_VARIED = 6,   /* runs */
     GARBLED_LEADER = 48, /* runs: 1.5 s */
     LEADER_KEPT = 32,
     ECHO_DB = 8,

@@ -3,6 +3,7 @@
 #include "decode/dsp/vector.h"
 
 #include <math.h>
+#include <stdio.h>
 
 enum {
     MOST_FAULTS = 12,
@@ -51,10 +52,11 @@ static bool add_fault(const ht_doubts *doubts, ht_file *file, size_t from, size_
             worst = ht_maxf(worst, doubts->of_byte[i]);
         }
     }
-    return ht_file_add_fault(file, HT_STATUS_DOUBTFUL, from, to - from,
-                             "%zu %s uncertain (%s1 chance in %.0f of being wrong)", count,
-                             count == 1 ? "byte is" : "bytes are", count == 1 ? "" : "at worst ",
-                             fmax(1 / fmax(worst, 1e-9), 2));
+    char cause[96];
+    snprintf(cause, sizeof cause, "%zu %s uncertain (%s1 chance in %.0f of being wrong)", count,
+             count == 1 ? "byte is" : "bytes are", count == 1 ? "" : "at worst ",
+             fmax(1 / fmax(worst, 1e-9), 2));
+    return ht_file_add_part_fault(file, HT_STATUS_DOUBTFUL, from, to - from, cause);
 }
 
 /* One fault for each cluster of doubtful bytes; the last takes in all that are left. */

@@ -36,7 +36,7 @@ static const char *reason_for(const ht_cell *cell, uint8_t byte, unsigned kin)
     if (byte != ht_cells_byte(cell))
         return "the checksum, which of all likely readings only this one meets";
     if (cell->ruled)
-        return "the structure: marks, lengths and links";
+        return "the structure: marks, lengths, links and addresses";
     switch (kin) {
     case HT_KIN_CHANNEL:
         return "the other channel";

@@ -9,7 +9,9 @@
 /* What a pulse is worth, in nats. It is that of a poor tape on every tape: on a good one the path
  * is plain anyway, and a click must not outweigh the rhythm. */
 static const float PULSE_WEIGHT = 24;
-/* The share of the local level from which a pulse counts. A clock pulse is expected. */
+/* The share of the local level from which a pulse counts. A clock pulse is expected, and
+ * one that is absent costs double: more than a pause, or a run of ones could slip by half a cell.
+ */
 static const float CLOCK_FROM = 0.35F;
 static const float DATA_FROM = 0.5F;
 /* Wow and flutter, and on the long side the time that a writer takes between bytes. */
@@ -82,8 +84,10 @@ HT_WIDE static void score_cells(ht_pass *pass, float *restrict gain)
             for (int t = 0; t < BLOCK; t++)
                 data[t] = ht_maxf(data[t], pulse[at + shift + t]);
         }
-        for (int t = 0; t < BLOCK; t++)
-            gain[at + t] = PULSE_WEIGHT * (pulse[at + t] - CLOCK_FROM + data[t] - DATA_FROM);
+        for (int t = 0; t < BLOCK; t++) {
+            const float clock = pulse[at + t] - CLOCK_FROM;
+            gain[at + t] = PULSE_WEIGHT * (ht_minf(clock, 2 * clock) + data[t] - DATA_FROM);
+        }
     }
     /* A run of ones fits half a cell later just as well; only what came before can tell. */
     for (int t = -1; t <= 1 && pass->anchor >= 0; t++)

@@ -88,18 +88,23 @@ static void measure_crosstalk(const ht_pass *pass, const crosstalk *c)
         shape[lag] = ht_dot(pulse->taps, pulse->taps + lag, pulse->count - lag) / pulse->energy;
     for (int k = 0; k < beats->count; k++) {
         const float next = k + 1 < beats->count ? beats->time[k + 1] : INFINITY;
-        const float gaps[] = {beats->middle[k] - beats->time[k], next - beats->middle[k], next - beats->time[k]};
+        const float gaps[] = {beats->middle[k] - beats->time[k], next - beats->middle[k],
+                              next - beats->time[k]};
         float *const into[] = {c->clock_to_slot, c->slot_to_next, c->clock_to_next};
         for (int i = 0; i < 3; i++)
-            into[i][k] = ht_sinc_read(&pass->sinc, shape, ht_clamp(gaps[i], HT_SINC_TAPS / 2.0F, HT_SHAPE_MAX));
+            into[i][k] = ht_sinc_read(&pass->sinc, shape,
+                                      ht_clamp(gaps[i], HT_SINC_TAPS / 2.0F, HT_SHAPE_MAX));
     }
 }
 
-/* Reads the bits and the clocks' levels with their neighbours' tails taken out. Left in, those would
- * show in the residual as noise in step with the signal, which the whitener would then amplify. */
+/* Reads the bits and the clocks' levels with their neighbours' tails taken out. Left in, those
+ * would show in the residual as noise in step with the signal, which the whitener would then
+ * amplify. */
 static void read_pulses(ht_pass *pass, float *own, float *usual)
 {
-    enum { ROUNDS = 2 };
+    enum {
+        ROUNDS = 2
+    };
     ht_beats *beats = &pass->beats;
     const crosstalk c = {pass->scratch[3], pass->scratch[4], pass->scratch[5]};
     float *clocks = pass->scratch[6];
@@ -113,12 +118,15 @@ static void read_pulses(ht_pass *pass, float *own, float *usual)
     usual[-1] = usual[count] = data[-1] = c.slot_to_next[-1] = c.clock_to_next[-1] = 0;
     for (int round = 0; round < ROUNDS; round++) {
         for (int k = 0; k < count; k++) {
-            const float slot = slots[k] - c.clock_to_slot[k] * usual[k] - c.slot_to_next[k] * usual[k + 1];
+            const float slot =
+                slots[k] - c.clock_to_slot[k] * usual[k] - c.slot_to_next[k] * usual[k + 1];
             data[k] = slot > usual[k] / 2 ? usual[k] : 0;
         }
         for (int k = 0; k < count; k++)
-            own[k] = ht_maxf(clocks[k] - c.clock_to_slot[k] * data[k] - c.slot_to_next[k - 1] * data[k - 1] -
-                             c.clock_to_next[k] * usual[k + 1] - c.clock_to_next[k - 1] * usual[k - 1], 0);
+            own[k] = ht_maxf(
+                clocks[k] - c.clock_to_slot[k] * data[k] - c.slot_to_next[k - 1] * data[k - 1] -
+                    c.clock_to_next[k] * usual[k + 1] - c.clock_to_next[k - 1] * usual[k - 1],
+                0);
         ht_running_median(own, usual, count);
     }
     for (int k = 0; k < count; k++)

@@ -74,7 +74,8 @@ static void estimate_levels(ht_pass *pass, const slots *s, int from, int to)
     const int count = to - from;
     float *clock = pass->scratch[8];
     for (int k = from; k < to; k++) /* a click on one clock pulse is no change of level */
-        clock[k - from] = ht_median3(s->clock[k > from ? k - 1 : k], s->clock[k], s->clock[k + 1 < to ? k + 1 : k]);
+        clock[k - from] = ht_median3(s->clock[k > from ? k - 1 : k], s->clock[k],
+                                     s->clock[k + 1 < to ? k + 1 : k]);
     float *slow = pass->scratch[5];
     float *swing = pass->scratch[6];
     float *movement = pass->scratch[7];
@@ -84,7 +85,8 @@ static void estimate_levels(ht_pass *pass, const slots *s, int from, int to)
     ht_running_mean(swing, movement, count, LEVEL_RADIUS);
     for (int i = 0; i < count; i++) {
         const float variance = s->variance[from + i];
-        const bool goes_on = i + 1 < count && !beats->paused[from + i + 1] && clock[i + 1] > 0.4F * clock[i];
+        const bool goes_on =
+            i + 1 < count && !beats->paused[from + i + 1] && clock[i + 1] > 0.4F * clock[i];
         const float next = goes_on ? clock[i + 1] : clock[i];
         const float moves = ht_maxf(movement[i] - 1.5F * variance, 0);
         const float trust = moves / (moves + variance / 2);

@@ -59,7 +59,8 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     c->best = *lock;
     c->best.residual = fit.residual;
     c->best_cost = cost + handicap;
-    c->plain = fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
+    c->plain =
+        fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
 }
 
 /* Trains the most promising seeds of the pulse modem or of the square ones. */
@@ -104,7 +105,8 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     if (power < 1e-13F) /* digital silence */
         return false;
     contest c = {.pass = search->pass, .samples = samples, .count = count, .best_cost = INFINITY};
-    c.noise_cost = ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
+    c.noise_cost =
+        ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
     const ht_fit fit = current->modem ? try_lock(&c, current) : (ht_fit){0};
     if (fit.cells > 0) {
         c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;

@@ -177,8 +177,10 @@ static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t fr
     for (int i = 0; i + 1 < steps; i++) {
         const int at = offset + i * SPLIT_STEP;
         const ht_fit fit = ht_fit_measure(w.pass, at, at + SPLIT_STEP);
-        const float explained = SPLIT_STEP / 2.0F * logf((fit.power + 1e-14F) / (fit.residual + 1e-14F));
-        saved += ht_fit_cost(w.pass, at, at + SPLIT_STEP) - NEW_LOCK_LEAD * explained - old_costs[i];
+        const float explained =
+            SPLIT_STEP / 2.0F * logf((fit.power + 1e-14F) / (fit.residual + 1e-14F));
+        saved +=
+            ht_fit_cost(w.pass, at, at + SPLIT_STEP) - NEW_LOCK_LEAD * explained - old_costs[i];
         if (saved > most_saved) {
             most_saved = saved;
             best = i + 1;
@@ -201,8 +203,6 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
     r->lock = *found;
 }
-
-
 
 static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
 {
