@@ -1,14 +1,19 @@
 /* httape verify: does it load? Audio is played to the emulator as it is; an image is mastered
  * first. The decoder only says where the files lie and what they should hold. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "tools/player.h"
 #include "tools/summary.h"
 #include "tools/terminal.h"
 
+/* An owner stops the tape short of the leader, and the Model III lets half a second pass. */
+static const double RUN_IN_S = 1;
+
 struct deck {
     struct player recording;
     ht_master *master; /* NULL if there is a recording */
+    double passed_s;   /* where the last file ended */
 };
 
 static ht_result play(void *context, int64_t frame, float *samples, size_t frames, size_t *got,
@@ -34,6 +39,8 @@ static ht_result verify_file(struct deck *deck, const ht_file *file, size_t inde
         deck->recording.channel = ht_file_place(file, 0).channel;
         ht_file_span(file, &from_s, &to_s);
     }
+    from_s = fmin(from_s, fmax(from_s - RUN_IN_S, deck->passed_s));
+    deck->passed_s = to_s;
     return ht_verify(file, &player, from_s, to_s, options, verdict, error);
 }
 
