@@ -43,9 +43,10 @@ SHARED_FLAGS := -shared
 else
 SHARED := libhttape.so.$(ABI)
 SHARED_LINK := libhttape.so
-SHARED_FLAGS := -shared -Wl,-soname,$(SHARED)
+SHARED_FLAGS := -shared -Wl,-soname,$(SHARED) -Wl,--version-script,$(BUILD)/exports
 endif
 
+HEADERS := formats/formats.h decode/decode.h encode/encode.h
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
 LIBRARY_OBJECTS := $(call objects,$(foreach part,formats decode encode,$(part)/*.c $(part)/*/*.c))
 TOOL_OBJECTS := $(filter-out %/tools/main.o,$(call objects,tools/*.c tools/report/*.c))
@@ -69,8 +70,13 @@ $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
 	$(AR) rcs $@ $(filter %.o,$^)
 
-$(BUILD)/$(SHARED): $(LIBRARY_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) -o $@ $^ $(LIBS)
+# Hidden visibility is not enough: GCC exports every function that has clones for wider CPUs.
+$(BUILD)/exports: $(HEADERS)
+	@mkdir -p $(@D)
+	{ echo '{ global:'; sed -n 's/^HT_API[^(]*[ *]\(ht_[a-z0-9_]*\)(.*/\1;/p' $^; echo 'local: *; };'; } > $@
+
+$(BUILD)/$(SHARED): $(LIBRARY_OBJECTS) $(BUILD)/exports
+	$(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) -o $@ $(LIBRARY_OBJECTS) $(LIBS)
 
 $(BUILD)/httape: $(BUILD)/tools/main.o $(BUILD)/libtools.a $(BUILD)/libhttape.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)

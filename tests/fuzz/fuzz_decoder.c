@@ -6,7 +6,7 @@
 
 enum {
     RATE_HZ = 11025,
-    MAX_FRAMES = 5 * RATE_HZ,
+    MAX_FRAMES = 2 * RATE_HZ,
     HARM_STEP_FRAMES = 37,
 };
 
@@ -16,7 +16,7 @@ static size_t make_audio(ht_bytes input)
 {
     ht_tape *tape = ht_tape_create();
     ht_master *master = NULL;
-    ht_master_options options = {.rate_hz = RATE_HZ, .leader_s = 0.4, .gap_s = 0.1};
+    ht_master_options options = {.rate_hz = RATE_HZ, .leader_s = 0.25, .gap_s = 0.1};
     ht_format_options format = {.format = ht_format_detect(input, NULL)};
     size_t frames = 0;
     if ((format.format == HT_FORMAT_CAS || format.format == HT_FORMAT_PTP) &&

@@ -10,10 +10,14 @@ $(FUZZERS): %: %.o $(BUILD)/libhttape.a
 
 fuzzers: $(FUZZERS)
 
+# Coverage of the loops over samples tells the fuzzer little, and makes each try far slower.
+SAMPLE_LOOPS := $(call objects,decode/dsp/*.c decode/signal/*.c decode/modem/*.c encode/*.c)
+fuzzers: override CFLAGS += $(if $(filter $@,$(SAMPLE_LOOPS)),,-fsanitize=fuzzer-no-link)
+
 fuzz: $(BUILD)/httape
 	@tools/setup check fuzz
-	$(MAKE) -s $(PARALLEL) fuzzers BUILD=$(BUILD)/fuzz CC=clang VECTORISE= \
-		CFLAGS='-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
+	$(MAKE) -s $(PARALLEL) fuzzers BUILD=$(BUILD)/fuzz CC=clang \
+		CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 	tests/fuzz/run $(BUILD) $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 .PHONY: fuzz fuzzers

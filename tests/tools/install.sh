@@ -30,8 +30,9 @@ for program in shared static; do
 done
 
 echo "The shared library exports what the headers declare, and no more."
-cat "$scratch"/usr/include/httape/*.h | sed -n 's/^HT_API[^(]*[ *]\(ht_[a-z0-9_]*\)(.*/\1/p' |
-    sort >"$scratch/declared"
+echo '#include <httape/decode.h>
+#include <httape/encode.h>' | ${CC:-cc} -E -I"$scratch/usr/include" - | grep -o 'ht_[a-z0-9_]*(' |
+    tr -d '(' | sort >"$scratch/declared"
 nm -D --defined-only "$scratch/usr/lib/libhttape.so" | awk '{ print $3 }' | sort |
     diff "$scratch/declared" -
 grep -q 'HTTAPE VERIFY' "$scratch/usr/share/man/man1/httape.1"

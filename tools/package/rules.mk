@@ -6,8 +6,6 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 
-HEADERS := formats/formats.h decode/decode.h encode/encode.h
-
 $(BUILD)/httape.1: $(BUILD)/httape tools/package/manual
 	tools/package/manual $< > $@
 
