@@ -142,12 +142,13 @@ size_t ht_image_header_size(ht_bytes bytes)
 static bool opens_with_sync(ht_image *image, size_t at, ht_machine machine, ht_leader *leader)
 {
     const ht_machine_info *info = ht_machine_get(machine);
-    at += ht_bytes_run(ht_bytes_from(image->bytes, at), info->leader_byte);
+    size_t length = ht_bytes_run(ht_bytes_from(image->bytes, at), info->leader_byte);
+    at += length;
     size_t syncs = ht_bytes_run(ht_bytes_from(image->bytes, at), info->sync_byte);
-    if (syncs == 0 || (machine == HT_MACHINE_MODEL3_1500 && at < 2))
+    if (syncs == 0 || (machine == HT_MACHINE_MODEL3_1500 && length < 2))
         return false;
     /* Colour Genie images exist with sync bytes for a leader. The last may be a name, "f". */
-    size_t last = machine == HT_MACHINE_CGENIE ? syncs - 1 : 0;
+    size_t last = machine == HT_MACHINE_CGENIE && length == 0 ? syncs - 1 : 0;
     *leader = leader_at(image, machine, 8 * (at + (last ? last - 1 : 0)));
     weigh(image, leader);
     if (last && !leader->is_sure) {

@@ -50,14 +50,18 @@ ht_match ht_disk_match(ht_bytes input)
                                                                          : HT_MATCH_FORM;
 }
 
-/* Links that never agree were made up by some tool, and count for nothing. Links that mostly agree
- * show where the others are damaged. What follows a sound end mark is left over on the disk. */
-static bool shows_damage(const ht_file *file, size_t end)
+/* What follows the end mark is left over on the disk, and wrong links count for nothing. But zeros
+ * that a rescued file has for lost bytes also look like an end mark, and there the links do tell.
+ */
+static bool goes_on_past(const ht_file *file, size_t end)
 {
-    size_t sound = 0;
-    for (size_t i = 0; i < file->part_count && file->parts[i].offset < end; i++)
-        sound += file->parts[i].sound;
-    return file->fault_count && (sound > 1 || file->size > end);
+    bool has_true_links = false, ends_soundly = true;
+    for (size_t i = 0; i < file->part_count; i++) {
+        has_true_links |= file->parts[i].sound;
+        if (file->parts[i].offset + 2 < end)
+            ends_soundly = file->parts[i].sound;
+    }
+    return has_true_links && file->size > end && (!ends_soundly || file->bytes[end] == 0);
 }
 
 ht_result ht_disk_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
@@ -75,7 +79,7 @@ ht_result ht_disk_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
     size_t size = split(ht_bytes_from(input, 1), &lines);
     ht_result result = ht_choose_name(options, machine, HT_KIND_BASIC, NULL, &name, error);
     ht_file *file = result == HT_OK ? as_record(input, machine, ht_buffer_bytes(&name)) : NULL;
-    if (file && size && !shows_damage(file, ht_basic_header_size(info) + size)) {
+    if (file && size && !goes_on_past(file, ht_basic_header_size(info) + size)) {
         ht_file_destroy(file);
         result = ht_lines_to_basic(&lines, machine, info->basic_start, ht_buffer_bytes(&name),
                                    &file, error);

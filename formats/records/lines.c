@@ -45,7 +45,8 @@ static void take_parts(ht_lines *lines, const ht_file *file)
         size_t size = part->size - head;
         if (size && file->bytes[part->offset + part->size - 1] == (is_basic ? 0 : '\r'))
             size--;
-        ht_lines_add(lines, (ht_line){part->number, part->offset + head, size, head, part->sound});
+        ht_lines_add(lines,
+                     (ht_line){part->number, part->offset + head, size, head, part->sound, 0});
     }
 }
 
@@ -58,7 +59,7 @@ static void split_at_returns(ht_lines *lines, size_t at, size_t head, bool sound
         const uint8_t *end = memchr(text, '\r', all.size - at - head);
         size_t size = end ? (size_t)(end - text) : all.size - at - head;
         unsigned number = head ? ht_u16(all.data + at) : HT_NO_NUMBER;
-        ht_lines_add(lines, (ht_line){number, at + head, size, head, sound});
+        ht_lines_add(lines, (ht_line){number, at + head, size, head, sound, 0});
         at += head + size + 1;
     }
 }

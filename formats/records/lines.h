@@ -9,6 +9,7 @@ typedef struct {
     size_t at, size; /* of its text in ht_lines.bytes, without what ends it */
     size_t head;     /* how many bytes before `at` hold its link and number */
     bool sound;      /* if not, its zeros stand for missing bytes */
+    size_t typed_at; /* which line of a text it came from, if any */
 } ht_line;
 
 /* Start it zeroed. A failed allocation shows in `bytes`. */

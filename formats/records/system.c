@@ -117,16 +117,22 @@ static long address_gap(const ht_scan *scan, size_t at)
     return (long)block_address(scan, at) - (long)(last->number + last->size - BLOCK_OVERHEAD);
 }
 
+/* Whether the bytes up to the block at `to` are as many as blocks would take to fill that gap. */
+static bool fills_gap(const ht_scan *scan, size_t from, size_t to)
+{
+    long gap = address_gap(scan, to), overhead = (long)(to - from) - gap;
+    return gap > 0 && overhead > 0 && overhead % BLOCK_OVERHEAD == 0;
+}
+
 /* The loader skips junk between blocks, but so it does a block that has lost its 3C. */
 static bool is_harmless_junk(const ht_scan *scan, size_t from, size_t to)
 {
     size_t size = to - from;
-    long gap = address_gap(scan, to);
     if (ht_scan_missing(scan, from, size) || has_block_body(scan, from))
         return false;
-    if (size <= BLOCK_OVERHEAD || gap == 0)
+    if (size <= BLOCK_OVERHEAD || address_gap(scan, to) == 0)
         return true;
-    if (gap > 0 && (size_t)gap < size && (size - (size_t)gap) % BLOCK_OVERHEAD == 0)
+    if (fills_gap(scan, from, to))
         return false;
     if (ht_bytes_run((ht_bytes){scan->bytes + from, size}, scan->bytes[from]) == size)
         return size % LARGEST_BLOCK != 0;
@@ -205,7 +211,9 @@ void ht_system_parse(ht_scan *scan)
         if (footing < at || (footing == at && !is_end(scan, at)))
             footing = find_footing(scan, at);
         bool blocks_follow = ht_scan_is(scan, footing, HT_SYSTEM_BLOCK);
-        if (is_end(scan, at) && (!blocks_follow || (in_step && scan->file->part_count))) {
+        /* Blocks after the end are a custom loader's, unless they carry on from these. */
+        if (is_end(scan, at) && (!blocks_follow || (in_step && scan->file->part_count &&
+                                                    !fills_gap(scan, at, footing)))) {
             ht_scan_end(scan, at + END_SIZE);
             return;
         }

@@ -96,7 +96,7 @@ static ht_result enter_line(ht_section *section, ht_bytes text, ht_lines *lines,
                 line.number);
     if (skip_spaces(symbols, at) == symbols->count)
         line.size = DELETION;
-    line.head = symbols->line; /* kept for the order of equal numbers, and for warnings */
+    line.typed_at = symbols->line;
     ht_lines_add(lines, line);
     return result;
 }
@@ -106,7 +106,7 @@ static int compare_lines(const void *left, const void *right)
     const ht_line *a = left, *b = right;
     if (a->number != b->number)
         return a->number < b->number ? -1 : 1;
-    return (a->head > b->head) - (a->head < b->head);
+    return (a->typed_at > b->typed_at) - (a->typed_at < b->typed_at);
 }
 
 static void sort_lines(const ht_section *section, ht_lines *lines)
@@ -115,7 +115,7 @@ static void sort_lines(const ht_section *section, ht_lines *lines)
         if (lines->lines[i].number < lines->lines[i - 1].number) {
             ht_warn(section->options,
                     "line %zu: BASIC line %u is out of order; the lines are sorted",
-                    lines->lines[i].head, lines->lines[i].number);
+                    lines->lines[i].typed_at, lines->lines[i].number);
             qsort(lines->lines, lines->count, sizeof *lines->lines, compare_lines);
             return;
         }
@@ -132,10 +132,10 @@ static void settle_lines(const ht_section *section, ht_lines *lines)
         const ht_line *line = &lines->lines[i];
         if (!keeps_order && i + 1 < lines->count && line[1].number == line->number)
             ht_warn(section->options, "line %zu: BASIC line %u comes again; this later one counts",
-                    line[1].head, line->number);
+                    line[1].typed_at, line->number);
         else if (line->size == DELETION)
             ht_warn(section->options, "line %zu: a number alone makes no line, so %u is left out",
-                    line->head, line->number);
+                    line->typed_at, line->number);
         else
             lines->lines[kept++] = *line;
     }

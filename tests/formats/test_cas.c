@@ -56,6 +56,7 @@ static void the_machine_shows_in_any_variant(void **state)
     assert_holds(BYTES("UUUUUUUU\x7F" SYSTEM_ABC), HT_MACHINE_MODEL3_1500, BYTES(SYSTEM_ABC));
     assert_holds(image(0, 128, 0xA5, BYTES(LEVEL1_CODE)), HT_MACHINE_LEVEL1, BYTES(LEVEL1_CODE));
     assert_holds(image(0xAA, 255, 0x66, BYTES(SYSTEM_ABC)), HT_MACHINE_CGENIE, BYTES(SYSTEM_ABC));
+    assert_holds(image(0xAA, 255, 0x66, BYTES("f\r")), HT_MACHINE_CGENIE, BYTES("f\r"));
     assert_holds(image(0, 0, 0x66, BYTES(CGENIE_BASIC)), HT_MACHINE_CGENIE, BYTES(CGENIE_BASIC));
     assert_holds(image(0x66, 200, 0x66, BYTES(SYSTEM_ABC)), HT_MACHINE_CGENIE, BYTES(SYSTEM_ABC));
     assert_holds(image(0, 255, 0xA5, BYTES(CGENIE_BASIC)), HT_MACHINE_CGENIE, BYTES(CGENIE_BASIC));

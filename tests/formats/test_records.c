@@ -37,6 +37,8 @@ static const example EXAMPLES[] = {
     ROW(HT, SYSTEM, "UABC   " BLOCK_1 "x\x01\x03\x70\x09\x7C" ENTRY, 0, DAMAGED, "block 2"),
     ROW(HT, SYSTEM, "UABC   " BLOCK_1 "\x78\x02\x06\xE0\x12\xF8\xF0\x00\xE0", 0, DAMAGED,
         "block 1"),
+    ROW(HT, SYSTEM, "UABC   " BLOCK_1 "x\x01\x03\x70\x08\x7C<\x01\x04\x70\x09\x7D" ENTRY, 0,
+        DAMAGED, "after block 1"),
     ROW(HT, SYSTEM, "TABC   " BLOCK_1 ENTRY, 0, DAMAGED, "header"),
     ROW(HT, SYSTEM, "UABC   " BLOCK_1, 0, DAMAGED, "stops short"),
     ROW(CGENIE, SYSTEM, SYSTEM_ABC, 0, VERIFIED, "ABC"),
