@@ -85,10 +85,10 @@ static void disk_basic_gets_new_links(void **state)
         ht_file_bytes(read_file(BYTES("\xFF\xFE\x6A\x0A\x00\x80\x00\x00\x00rest"), DEFAULTS)),
         BYTES(BASIC_END));
     const ht_file *stale =
-        read_file(BYTES("\xFF\xFE\x6A\x0A\x00\x80\x00\x00\x00X\0"
+        read_file(BYTES("\xFF\xF8\x6A\x05\x00\x84\x00\xFE\x6A\x0A\x00\x80\x00\x00\x00X\0"
                         "\x10\x6B\x14\x00\x84\x00\x16\x6B\x1E\x00\x84\x00\x00\x00"),
                   DEFAULTS);
-    assert_bytes(ht_file_bytes(stale), BYTES(BASIC_END));
+    assert_string_equal(list_file(stale, DEFAULTS), "5 CLS\n10 END\n");
     const ht_file *made_up =
         read_file(BYTES("\xFF\x01\x01\x0A\x00\x84\x00\x01\x01\x14\x00\x80\x00\x00\x00"),
                   OPTIONS(.path = "a.bas"));
