@@ -56,11 +56,17 @@ static bool opens_data(ht_bytes bytes)
     return size >= 2 && size < bytes.size && bytes.data[size] == '\r';
 }
 
-static bool opens_record(ht_image *image, const ht_leader *leader)
+static ht_bytes opening(ht_image *image, const ht_leader *leader)
 {
     ht_bytes bytes = ht_image_record(image, leader);
-    ht_kind kind;
     bytes.size = ht_min(bytes.size, OPENING_BYTES);
+    return bytes;
+}
+
+static bool opens_record(ht_image *image, const ht_leader *leader)
+{
+    ht_bytes bytes = opening(image, leader);
+    ht_kind kind;
     if (ht_record_opens(leader->machine, bytes))
         return true;
     bool has_leader = leader->sync - leader->from >= SHORT_LEADER_BITS;
@@ -78,7 +84,8 @@ static void weigh(ht_image *image, ht_leader *leader)
     leader->is_sure = opens_record(image, leader);
     ht_leader plain = *leader;
     plain.stride = 8;
-    if (!leader->is_sure && leader->stride != 8 && opens_record(image, &plain)) {
+    if (!leader->is_sure && leader->stride != 8 &&
+        ht_record_opens(plain.machine, opening(image, &plain))) {
         leader->stride = 8;
         leader->is_sure = true;
     }
@@ -159,11 +166,20 @@ static bool opens_with_sync(ht_image *image, size_t at, ht_machine machine, ht_l
     return true;
 }
 
+/* Noise before a leader may open with a sync byte by chance. */
+static bool is_noise(ht_image *image, const ht_leader *leader)
+{
+    ht_leader next;
+    return !leader->is_sure && leader->sync - leader->from < SHORT_LEADER_BITS &&
+           ht_next_leader(image, leader->data, &next) &&
+           next.from <= leader->data + 8 * (size_t)HT_STRAY_BYTES;
+}
+
 bool ht_first_leader(ht_image *image, ht_leader *leader)
 {
     size_t at = ht_image_header_size(image->bytes);
     for (size_t i = 0; i < HT_COUNT(SIGNALS); i++)
-        if (opens_with_sync(image, at, SIGNALS[i], leader))
+        if (opens_with_sync(image, at, SIGNALS[i], leader) && !is_noise(image, leader))
             return true;
     *leader = (ht_leader){.machine = HT_MACHINE_HT, .stride = 8, .is_sure = true};
     return ht_record_opens(HT_MACHINE_HT, image->bytes) || ht_next_leader(image, 8 * at, leader);

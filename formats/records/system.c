@@ -84,7 +84,10 @@ ht_match ht_system_match(const ht_scan *scan)
 {
     size_t name = ht_system_name_offset(scan), first = name + HT_NAME_SIZE;
     bool has_header = ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER);
-    if (has_header && is_sound_block(scan, skip_short_junk(scan, first)))
+    /* Among a damaged file's own blocks, any 55 has a sound block soon after it. */
+    if (scan->proof_only && !ht_scan_printable(scan, name, HT_NAME_SIZE))
+        return HT_MATCH_NONE;
+    if (has_header && is_sound_block(scan, scan->proof_only ? first : skip_short_junk(scan, first)))
         return HT_MATCH_PROOF;
     if (has_header && (is_marker(scan, first) || ht_scan_missing(scan, 1, first)))
         return HT_MATCH_TRACES;

@@ -48,6 +48,7 @@ static void the_machine_shows_in_any_variant(void **state)
     (void)state;
     assert_holds(image(0, 256, 0xA5, BYTES(SYSTEM_ABC)), HT_MACHINE_HT, BYTES(SYSTEM_ABC));
     assert_holds(image(0, 0, 0xA5, BYTES(BASIC_END)), HT_MACHINE_HT, BYTES(BASIC_END));
+    assert_holds(BYTES("f\x91\0\0\0\0\xA5" SYSTEM_ABC), HT_MACHINE_HT, BYTES(SYSTEM_ABC));
     assert_holds(BYTES(SYSTEM_ABC), HT_MACHINE_HT, BYTES(SYSTEM_ABC));
     assert_holds(BYTES(BASIC_END), HT_MACHINE_HT, BYTES(BASIC_END));
     assert_holds(image(0, 83, 0xA5, BYTES(SYSTEM_ABC)), HT_MACHINE_MODEL3, BYTES(SYSTEM_ABC));
@@ -121,6 +122,14 @@ static void a_payload_may_hold_a_whole_tape(void **state)
     const ht_tape *again = read_tape(write_tape(tape, HT_FORMAT_CAS), DEFAULTS);
     assert_int_equal(again->count, 2);
     assert_bytes(ht_file_bytes(again->files[0]), ht_file_bytes(tape->files[0]));
+}
+
+static void sync_and_header_bytes_in_a_bad_block_start_no_file(void **state)
+{
+    (void)state;
+    ht_bytes bytes = BYTES("UABC   <\x0C\x00\x70\xA5U\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0A\x00"
+                           "<\x01\x0C\x70\x09\x85x\x00\x70");
+    assert_bytes(ht_file_bytes(read_file(image(0, 255, 0xA5, bytes), DEFAULTS)), bytes);
 }
 
 static void unknown_records_and_trailing_bytes_keep_every_byte(void **state)
@@ -209,6 +218,7 @@ int main(void)
         TEST(images_are_written_as_the_roms_write),
         TEST(records_may_be_shifted_each_its_own_way),
         TEST(a_payload_may_hold_a_whole_tape),
+        TEST(sync_and_header_bytes_in_a_bad_block_start_no_file),
         TEST(unknown_records_and_trailing_bytes_keep_every_byte),
         TEST(a_wrong_sync_byte_hides_no_file),
         TEST(noise_after_padding_is_no_hole),
