@@ -289,10 +289,13 @@ static void programs_run_and_show_their_screen(void **state)
     (void)state;
     const char *listing = "10 CLS:PRINT 6*7:SET(0,3):SET(2,4):SET(3,5)\n20 GOTO 20\n";
     const char *screen = " 42\n\U0001FB00\U0001FB22\n";
-    assert_runs(rig_rom(RIG_GENIE), rig_listing_tape(HT_MACHINE_HT, listing), screen);
-    assert_runs(rig_rom(RIG_MODEL3), rig_listing_tape(HT_MACHINE_MODEL3_1500, listing), screen);
-    assert_runs(rig_rom(RIG_LEVEL1), rig_listing_tape(HT_MACHINE_LEVEL1, listing), screen);
-    assert_runs(rig_rom(RIG_GENIE), rig_tape(HT_MACHINE_HT, RIG_BYTES(SAYS_OK)), "\nOK");
+    ht_bytes rom = rig_rom(RIG_GENIE);
+    assert_runs(rom, rig_listing_tape(HT_MACHINE_HT, listing), screen);
+    assert_runs(rom, rig_tape(HT_MACHINE_HT, RIG_BYTES(SAYS_OK)), "\nOK");
+    rom = rig_rom(RIG_MODEL3);
+    assert_runs(rom, rig_listing_tape(HT_MACHINE_MODEL3_1500, listing), screen);
+    rom = rig_rom(RIG_LEVEL1);
+    assert_runs(rom, rig_listing_tape(HT_MACHINE_LEVEL1, listing), screen);
 }
 
 static void load_from_the_external_socket(ht_tape *tape, const char *listing, const char *command)
