@@ -7,13 +7,14 @@
 #include <stdlib.h>
 
 enum {
-    LOST_FROM_POINTS = 5
+    LOST_FROM_POINTS = 4
 }; /* 3 s: more than a leader's garbled start or an echo */
 
 /* Sound is what stands this far over the quietest part, and within this of the loudest. */
 static const double OVER_QUIET_DB = 12;
 static const double UNDER_LOUD_DB = 30;
 static const double STEADY_FROM_DB = 12;
+static const double STEADY_SPEED = 0.015; /* a tune changes its pitch by more */
 static const double NEXT_TO_FILE_S = 0.7;
 
 ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file *file)
@@ -87,13 +88,16 @@ bool ht_take_find_stretches(ht_take *take, const ht_copies *copies)
     ht_stretch open = {.from_s = -1};
     int next = 0;
     int steady = 0;
+    double speed = 0;
     for (size_t i = 0;; i++) {
         ht_reading reading;
         const bool more = ht_take_reading(take, i, &reading);
         if (more && reading.level_db > sound_db && !is_covered(copies, &next, reading.seconds)) {
             open.from_s = open.from_s < 0 ? fmax(reading.seconds - half_step_s, 0) : open.from_s;
             open.to_s = reading.seconds + half_step_s;
-            steady = reading.signal_db > STEADY_FROM_DB ? steady + 1 : 0;
+            const bool same_speed = fabs(reading.speed - speed) < STEADY_SPEED * speed;
+            steady = reading.signal_db > STEADY_FROM_DB && same_speed ? steady + 1 : 0;
+            speed = reading.speed;
             open.pulses |= steady >= LOST_FROM_POINTS;
             continue;
         }

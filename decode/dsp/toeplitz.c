@@ -3,7 +3,6 @@
 #include "decode/dsp/vector.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 typedef struct {
     double taps[HT_TOEPLITZ_MAX];
@@ -16,7 +15,7 @@ void ht_autocorrelate(const float *signal, int count, float *lags, int lag_count
         lags[k] = k < count ? ht_dot(signal, signal + k, count - k) / (float)count : 0;
 }
 
-/* Raises the predictor to `order`. Returns false, and changes nothing, if the matrix is singular.
+/* Levinson's step to `order`. Returns false, and changes nothing, if the matrix is singular.
  */
 static bool predictor_grow(predictor *p, const float *lags, int order)
 {
@@ -47,20 +46,24 @@ float ht_whitener(const float *lags, int count, float *taps)
     return (float)p.error;
 }
 
-void ht_toeplitz_solve(const float *lags, const float *target, int count, float *solution)
+/* By Cholesky's factors, as the diagonal spoils the structure. */
+bool ht_toeplitz_solve(const float *lags, const float *diagonal, const float *target, int count,
+                       float *solution)
 {
-    predictor p = {.taps = {1}, .error = lags[0]};
-    double x[HT_TOEPLITZ_MAX] = {0};
-    for (int order = 0; order < count && p.error > 0; order++) {
-        if (order > 0 && !predictor_grow(&p, lags, order))
-            break;
-        double miss = target[order];
-        for (int i = 0; i < order; i++)
-            miss -= x[i] * lags[order - i];
-        const double step = miss / p.error;
-        for (int i = 0; i <= order; i++)
-            x[i] += step * p.taps[order - i];
+    float lower[HT_TOEPLITZ_MAX][HT_TOEPLITZ_MAX];
+    float inverse[HT_TOEPLITZ_MAX];
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < i; j++)
+            lower[i][j] = (lags[i - j] - ht_dot(lower[i], lower[j], j)) * inverse[j];
+        const float pivot = lags[0] + diagonal[i] - ht_dot(lower[i], lower[i], i);
+        if (!(pivot > 1e-30F))
+            return false;
+        inverse[i] = 1 / sqrtf(pivot);
+        solution[i] = (target[i] - ht_dot(lower[i], solution, i)) * inverse[i];
     }
-    for (int i = 0; i < count; i++)
-        solution[i] = (float)x[i];
+    for (int i = count - 1; i >= 0; i--) {
+        solution[i] *= inverse[i];
+        ht_add_scaled(solution, lower[i], -solution[i], i);
+    }
+    return true;
 }

@@ -1,6 +1,8 @@
-/* Least squares on stationary signals, by Levinson's recursion. */
+/* Least squares on stationary signals. */
 #ifndef HTTAPE_TOEPLITZ_H
 #define HTTAPE_TOEPLITZ_H
+
+#include <stdbool.h>
 
 enum {
     HT_TOEPLITZ_MAX = 96
@@ -13,7 +15,9 @@ void ht_autocorrelate(const float *signal, int count, float *lags, int lag_count
  * that it leaves. */
 float ht_whitener(const float *lags, int count, float *taps);
 
-/* Solves R * solution = target, where R[i][j] = lags[|i - j|]. */
-void ht_toeplitz_solve(const float *lags, const float *target, int count, float *solution);
+/* Solves (R + diagonal) * solution = target, where R[i][j] = lags[|i - j|]. Returns false if that
+ * matrix is singular. */
+bool ht_toeplitz_solve(const float *lags, const float *diagonal, const float *target, int count,
+                       float *solution);
 
 #endif

@@ -8,7 +8,7 @@
 #include <math.h>
 
 enum {
-    FIRST_TRY = 4096,
+    HEADER_CELLS = 128,   /* enough after a sync byte to tell its kind */
     MOST_CELLS = 1 << 20, /* twice the largest file */
     MOST_FALSE_STARTS = 4,
     CLOSING_CELLS = 7, /* writers that stop before their last byte is out are not rare */
@@ -70,7 +70,7 @@ static ht_start find_barrier(const ht_framer *f, int from)
 {
     const int count = f->track->count;
     for (ht_start start; ht_find_start(f->track, f->machine, from, count, &start);
-         from = start.first) {
+         from = start.first + 1) {
         if (start.plain)
             return start;
     }
@@ -83,7 +83,7 @@ static bool cut_through(const ht_framer *f, int first, ht_start barrier, cutting
     bool passed_header = false;
     for (int i = 0; i < MOST_FALSE_STARTS && barrier.first < f->track->count; i++) {
         passed_header |= barrier.has_header;
-        barrier = find_barrier(f, barrier.first);
+        barrier = find_barrier(f, barrier.first + 1);
         cutting longer = cut(f, first, barrier.first, true);
         if (longer.copy.complete && (longer.slips == 0 || !passed_header)) {
             ht_cells_free(&c->copy.cells);
@@ -98,7 +98,7 @@ static bool cut_through(const ht_framer *f, int first, ht_start barrier, cutting
 /* Returns false if more cells may yet change the file. */
 static bool cut_file(const ht_framer *f, const ht_start *start, closure state, cutting *c)
 {
-    const ht_start barrier = find_barrier(f, start->first);
+    const ht_start barrier = find_barrier(f, start->first + 1);
     const bool last = barrier.first == f->track->count;
     *c = (cutting){0};
     if (last && state == OPEN)
@@ -149,8 +149,16 @@ static void frame_leftover(ht_framer *f, int from, int to, double next_db)
 /* Adds the trailing bytes, which lie before `limit`, and returns where they end. */
 static int add_trailing(const ht_framer *f, cutting *c, int limit)
 {
-    const int end = ht_trailing_end(f->track, c->end, limit, c->copy.kind == HT_KIND_SYSTEM);
-    if (!c->copy.complete || end <= c->end)
+    if (!c->copy.complete)
+        return c->end;
+    int end = ht_trailing_end(f->track, c->end, limit, c->copy.kind == HT_KIND_SYSTEM);
+    const int adjoining = ht_trailing_end(f->track, c->end, limit, false);
+    if (end > adjoining) { /* blocks or lines after a pause are what is left of another file */
+        cutting later = cut(f, adjoining, end, false);
+        end = later.copy.kind == HT_KIND_UNKNOWN ? end : adjoining;
+        ht_cells_free(&later.copy.cells);
+    }
+    if (end <= c->end)
         return c->end;
     ht_fill_holes(f->track, c->end, end, ht_stride(f->machine), true, &c->copy.cells);
     c->copy.to_s = f->track->at[end - 1].seconds;
@@ -168,7 +176,9 @@ static int frame(ht_framer *f, closure state)
         cutting c;
         const bool settled = cut_file(f, &start, state, &c);
         ht_start next = {.leader = track->count};
-        more = settled && ht_find_start(track, f->machine, c.end, track->count, &next);
+        more = settled &&
+               ht_find_start(track, f->machine, c.end > start.first ? c.end : start.first + 1,
+                             track->count, &next);
         if (!settled || (!more && state == OPEN)) {
             ht_cells_free(&c.copy.cells);
             return done;
@@ -187,6 +197,17 @@ static int frame(ht_framer *f, closure state)
     return track->count;
 }
 
+/* While cells keep coming, only the start of another file can end one. */
+static bool has_new_start(ht_framer *f)
+{
+    const int to = f->track->count - HEADER_CELLS;
+    if (f->track->count < f->next_try || to <= f->scanned)
+        return false;
+    const bool found = ht_find_sync(f->track->at, f->machine, f->scanned, to) < to;
+    f->scanned = to;
+    return found;
+}
+
 void ht_framer_run(ht_framer *framer, double horizon_s)
 {
     ht_framer *f = framer;
@@ -197,8 +218,7 @@ void ht_framer_run(ht_framer *framer, double horizon_s)
     closure state = silence_s > CLOSED_AFTER_S ? CLOSED : OPEN;
     if (silence_s > ABANDONED_AFTER_S || track->count > MOST_CELLS)
         state = FINAL;
-    if (state == OPEN ? track->count < f->next_try
-                      : state == CLOSED && track->count == f->tried_closed)
+    if (state == OPEN ? !has_new_start(f) : state == CLOSED && track->count == f->tried_closed)
         return;
 
     ht_drop_stray_islands(track, horizon_s - HT_ISLAND_GAP_S);
@@ -207,5 +227,6 @@ void ht_framer_run(ht_framer *framer, double horizon_s)
         ht_cells_append(f->spent, track->at, done);
     ht_cells_drop_front(track, done);
     f->tried_closed = track->count;
-    f->next_try = 2 * track->count + FIRST_TRY; /* doubling keeps the time linear */
+    f->scanned = f->scanned > done ? f->scanned - done : 0;
+    f->next_try = track->count + track->count / 4; /* keeps the time linear when starts abound */
 }

@@ -10,6 +10,7 @@ typedef struct {
     ht_copies *found; /* and appends here */
     ht_cells *spent;  /* if not NULL, gets the cells that it drops */
 
+    int scanned;                  /* for sync bytes, up to this cell */
     int next_try;                 /* at this many cells */
     int tried_closed;             /* the count at which a silence last brought nothing */
     double loud_db, loud_until_s; /* of the last file, to know its echo */

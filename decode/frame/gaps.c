@@ -72,6 +72,24 @@ static double length_s(const ht_cells *track, int at, double otherwise_s)
     return otherwise_s;
 }
 
+/* Whether the cells from `at` to the next break have a 0 wherever a start bit belongs. */
+static bool fits_start_bits(const ht_cells *track, int at, int from, int stride)
+{
+    for (int i = at;
+         i < track->count && i < at + 32 * stride && (i <= from || !track->at[i].broken); i++) {
+        if (i >= from && (i - at) % stride == 0 && track->at[i].evidence > 0)
+            return false;
+    }
+    return true;
+}
+
+/* A start bit that is drawn out for a pause may not be heard as a cell. */
+static bool lost_start_bit(const ht_cells *track, int after, int phase, int stride)
+{
+    return stride > 8 && phase == 0 && !fits_start_bits(track, after, after, stride) &&
+           fits_start_bits(track, after - 1, after, stride);
+}
+
 /* How many cells were lost before the one at `after`. `phase` is its place in its byte if none
  * were, or negative if that is not known. */
 static int count_lost(const ht_cells *track, int after, int phase, int stride)
@@ -80,6 +98,9 @@ static int count_lost(const ht_cells *track, int after, int phase, int stride)
     const double gap_s =
         fmin(track->at[after].seconds - track->at[after - 1].seconds, LONGEST_HOLE_S);
     const int room = (int)lround((gap_s - length_s(track, after - 1, pace_s)) / pace_s);
+    if (lost_start_bit(track, after, phase, stride) &&
+        (room <= SHORT_PAUSE_CELLS || is_abrupt(track, after)))
+        return 1;
     phase = phase == stride - 8 ? 0 : phase; /* a start bit is part of the pause */
     if (room <= 0 || (phase == 0 && room <= SHORT_PAUSE_CELLS))
         return 0;

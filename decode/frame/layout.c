@@ -13,7 +13,10 @@ enum {
 
 int ht_layout_unheard(const ht_layout *l, int at, int count)
 {
-    return ht_cells_count_unheard(l->cells.at + at, count * l->stride);
+    int unheard = 0;
+    for (int i = 0; i < count; i++)
+        unheard += ht_cells_count_unheard(ht_layout_cells(l, at, i), 8);
+    return unheard;
 }
 
 uint8_t ht_layout_total(const ht_layout *l, int at, int from, int to)
@@ -37,7 +40,8 @@ bool ht_layout_is_unbroken(const ht_layout *l, int from, int to)
 {
     for (int at = from; at < to; at++) {
         const ht_cell *cell = &l->cells.at[at];
-        if (cell->unheard || (cell->broken && (at - from) % l->stride > l->stride - 8))
+        const int bit = (at - from) % l->stride - (l->stride - 8); /* negative for a start bit */
+        if ((cell->unheard && bit >= 0) || (cell->broken && bit > 0))
             return false;
     }
     return true;

@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 enum {
-    VIDEO_RAM = 0x3C00
+    VIDEO_RAM = 0x3C00,
+    TEXT_BYTES = 32
 };
 
 /* Halfway between 500 baud and its own 261. */
@@ -18,24 +19,31 @@ static int address_at(const ht_layout *l, int index)
     return ht_layout_byte(l, 0, index) << 8 | ht_layout_byte(l, 0, index + 1);
 }
 
-/* The last cell that was heard, plus one. */
-static int signal_end(const ht_layout *l)
+/* Where the signal stops, as near as can be to the end of `size` bytes. */
+static int signal_end(const ht_layout *l, int size)
 {
-    int end = l->cells.count;
-    while (end > 0 && l->cells.at[end - 1].unheard)
-        end--;
-    return end;
+    int best = 0;
+    for (int at = 0; at < l->cells.count; at++) {
+        if (l->cells.at[at].unheard)
+            continue;
+        at = ht_island_end(&l->cells, at, l->cells.count) - 1;
+        best = abs(at + 1 - size * l->stride) < abs(best - size * l->stride) ? at + 1 : best;
+    }
+    return best;
 }
 
 /* Nothing but its speed and its sum tells this record from any other. */
 static bool is_level1(const ht_layout *l, int size)
 {
     const bool slow = ht_cells_pace_s(&l->cells, 0, 1024) > SLOW_CELL_S;
-    const bool ends_there = abs(signal_end(l) - size * l->stride) < 2 * l->stride;
+    const bool ends_there = abs(signal_end(l, size) - size * l->stride) < 2 * l->stride;
     const bool sums = ht_layout_has(l, 0, size) && ht_layout_total(l, 0, HT_LEVEL1_HEAD, size) == 0;
     if (size <= HT_LEVEL1_HEAD + 1 || address_at(l, 0) < VIDEO_RAM)
         return false;
-    return slow ? sums || ends_there || !ht_layout_is_text(l, HT_LEVEL1_HEAD) : sums && ends_there;
+    return slow ? sums || ends_there ||
+                      !ht_layout_is_text(l, ht_clamp_int(l->cells.count / l->stride - 2,
+                                                         HT_LEVEL1_HEAD, TEXT_BYTES))
+                : sums && ends_there;
 }
 
 bool ht_layout_level1(ht_layout *l, bool asked_for)
@@ -52,7 +60,7 @@ bool ht_layout_level1(ht_layout *l, bool asked_for)
         return true;
     }
     /* The only anchor after a hole is where the signal ends. */
-    const int end = signal_end(l);
+    const int end = signal_end(l, size);
     const int slip = abs(end - size * l->stride);
     const int unheard = ht_cells_count_unheard(l->cells.at, end);
     if (slip <= 2 + unheard / 4 && !ht_layout_is_unbroken(l, 0, end))

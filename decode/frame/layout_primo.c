@@ -46,7 +46,7 @@ static void take_record(ht_layout *l, uint8_t type)
 {
     const int offset = ht_layout_size(l);
     const int size = size_as(l, type);
-    const int next = ht_find_record(l->cells.at, l->at, l->cells.count);
+    const int next = ht_find_sync(l->cells.at, l->machine, l->at, l->cells.count);
     const int end = next - RUN_BITS;
     const int slip = abs(end - l->at - 8 * size);
     if (sum_holds(l, l->at, size) || next == l->cells.count)
@@ -63,7 +63,7 @@ static void take_record(ht_layout *l, uint8_t type)
 
 void ht_layout_primo(ht_layout *l, bool headed)
 {
-    int at = headed ? 0 : ht_find_record(l->cells.at, 0, l->cells.count);
+    int at = headed ? 0 : ht_find_sync(l->cells.at, l->machine, 0, l->cells.count);
     while (at < l->cells.count && !l->complete && !l->bits.failed) {
         l->at = at;
         const uint8_t type = find_type(l);
@@ -72,7 +72,7 @@ void ht_layout_primo(ht_layout *l, bool headed)
             l->kind = HT_KIND_SYSTEM;
             l->complete = type >= HT_PRIMO_PROGRAM_END && type <= HT_PRIMO_AUTOSTART_END;
         }
-        at = ht_find_record(l->cells.at, l->at > at ? l->at : at + 1, l->cells.count);
+        at = ht_find_sync(l->cells.at, l->machine, l->at > at ? l->at : at + 1, l->cells.count);
     }
     if (l->kind == HT_KIND_UNKNOWN) {
         l->at = 0;

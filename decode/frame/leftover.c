@@ -7,7 +7,7 @@
 enum {
     RUN = 16, /* cells are judged this many at a time */
     LONGEST_PERIOD = 4,
-    FEWEST_VARIED = 6,   /* runs */
+    FEWEST_VARIED = 7,   /* runs */
     GARBLED_LEADER = 48, /* runs: 1.5 s */
     LEADER_KEPT = 32,
     ECHO_DB = 8,
@@ -22,7 +22,7 @@ static bool is_varied(const ht_cell *cell)
         int changes = 0;
         for (int i = period; i < RUN; i++)
             changes += (cell[i].evidence > 0) != (cell[i - period].evidence > 0);
-        if (changes <= 2)
+        if (changes <= 3)
             return false;
     }
     return true;
@@ -34,9 +34,9 @@ static bool is_steady(const ht_cell *cell)
     int weak = 0;
     for (int i = 0; i < RUN; i++) {
         breaks += cell[i].broken;
-        weak += abs(cell[i].evidence) < 3 * HT_NAT;
+        weak += abs(cell[i].evidence) < 5 * HT_NAT;
     }
-    return breaks <= 2 && weak <= 2;
+    return breaks <= 1 && weak <= 1;
 }
 
 int ht_leftover_start(const ht_cells *track, int from, int to)
@@ -63,14 +63,14 @@ int ht_leftover_end(const ht_cells *track, int from, int to)
 
 bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader)
 {
-    int steady = 0;
-    int unsteady = 0;
-    for (int at = from; at + RUN <= to; at += RUN) {
-        if (is_varied(track->at + at))
-            *(is_steady(track->at + at) ? &steady : &unsteady) += 1;
-    }
     const bool joined = runs_into_leader && ht_island_end(track, from, to + 1) > to;
-    return steady >= (joined ? GARBLED_LEADER : FEWEST_VARIED) && steady > 2 * unsteady;
+    int score = 0;
+    for (int at = from; at + RUN <= to; at += RUN) {
+        score = is_steady(track->at + at) ? score + is_varied(track->at + at) : score / 2;
+        if (score >= (joined ? GARBLED_LEADER : FEWEST_VARIED))
+            return true;
+    }
+    return false;
 }
 
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db)

@@ -138,16 +138,31 @@ static int find_primo_leader(const ht_cell *cells, int end, int from)
     return one < other ? one : other;
 }
 
+/* At 1500 baud the first start bit is drawn out so far that it may be heard as none, or as several.
+ */
+static int skip_long_start_bit(const ht_cells *track, ht_machine machine, int first)
+{
+    static const int SHIFTS[] = {0, -1, 1, 2, 3};
+    for (size_t i = 0; i < sizeof SHIFTS / sizeof *SHIFTS && ht_stride(machine) > 8; i++) {
+        const int at = first + SHIFTS[i];
+        if (at < track->count &&
+            ht_header_kind(track->at + at, track->count - at, machine) != HT_KIND_UNKNOWN)
+            return at;
+    }
+    return first;
+}
+
 bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, ht_start *start)
 {
     const sync_word word = word_of(machine);
     const bool primo = ht_machine_get(machine)->signal == HT_SIGNAL_PRIMO;
     for (int first = from; (first = find_word(track->at, first, to, &word)) >= 0;) {
-        const ht_cell *cell = track->at + first;
-        const int left = track->count - first;
         const int sync = first - word.sync_bits;
+        const int body = skip_long_start_bit(track, machine, first);
+        const ht_cell *cell = track->at + body;
+        const int left = track->count - body;
         *start = (ht_start){.leader = find_leader(track->at, sync, from, word.leader_byte),
-                            .first = first};
+                            .first = body};
         start->has_header = primo ? is_primo_header(cell, left)
                                   : ht_header_kind(cell, left, machine) != HT_KIND_UNKNOWN;
         start->plain = start->has_header || (!primo && sync - start->leader >= PLAIN_LEADER_BITS);
@@ -162,9 +177,9 @@ bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, 
     return false;
 }
 
-int ht_find_record(const ht_cell *cells, int from, int count)
+int ht_find_sync(const ht_cell *cells, ht_machine machine, int from, int to)
 {
-    const sync_word word = word_of(HT_MACHINE_PRIMO);
-    const int first = find_word(cells, from, count, &word);
-    return first < 0 ? count : first;
+    const sync_word word = word_of(machine);
+    const int first = find_word(cells, from, to, &word);
+    return first < 0 ? to : first;
 }

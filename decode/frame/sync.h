@@ -13,8 +13,8 @@ typedef struct {
 /* The first start whose sync byte lies between two indices. Returns false if there is none. */
 bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, ht_start *start);
 
-/* The cell after the next sync run of a PRIMO record, or `count`. */
-int ht_find_record(const ht_cell *cells, int from, int count);
+/* The cell after the next sync byte, or the sync run of any PRIMO record; `to` if there is none. */
+int ht_find_sync(const ht_cell *cells, ht_machine machine, int from, int to);
 
 /* What the header at `cell` says: SYSTEM, BASIC, EDTASM or unknown. */
 ht_kind ht_header_kind(const ht_cell *cell, int count, ht_machine machine);

@@ -83,12 +83,23 @@ static bool advise_edges(ht_file *file, const ht_survey *survey, bool complete)
                               format_time(file->to_s).text);
 }
 
+/* Otherwise the signal was good enough, and its level and noise are not to blame. */
+static bool has_doubtful_bytes(const ht_file *file)
+{
+    for (size_t i = 0; i < file->total; i++) {
+        if (file->marks[i].state == HT_BYTE_DOUBTFUL)
+            return true;
+    }
+    return false;
+}
+
 bool ht_advise(ht_file *file, const ht_survey *survey, bool complete)
 {
     if (ht_status_is_sound(ht_file_status(file)) || file->total == 0)
         return true;
     const ht_survey_point heard = ht_survey_between(survey, file->marks[0].seconds, file->to_s);
-    if (!advise_level(file, &heard) || !advise_edges(file, survey, complete) ||
+    if ((has_doubtful_bytes(file) && !advise_level(file, &heard)) ||
+        !advise_edges(file, survey, complete) ||
         !advise_dropouts(file, ht_survey_signal_db(&heard) < NOISY_DB))
         return false;
     return file->advice_count > 0 ||

@@ -6,7 +6,7 @@
 
 /* The Model III pauses by drawing out the high half of a start bit. */
 static const ht_square_code MODEL3_CODE = {.middle = {0.5F, 0.5F}, .stretch = 0.2F};
-static const ht_square_code CGENIE_CODE = {.middle = {1, 0.49F}};
+static const ht_square_code CGENIE_CODE = {.middle = {1, 0.49F}, .holds = true};
 static const ht_square_code PRIMO_CODE = {.middle = {0.495F, 0.485F}};
 
 #define PULSES .seed = ht_pulse_seed, .track = ht_pulse_track, .weigh = ht_pulse_weigh

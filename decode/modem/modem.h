@@ -15,6 +15,7 @@ enum {
 typedef struct {
     float middle[2]; /* where the cell of a 0 and of a 1 turns over; 1 if it does not */
     float stretch;   /* by how much of its length the first half of a 0 may be drawn out */
+    bool holds;      /* in a pause the level stays as it is */
 } ht_square_code;
 
 /* A first guess at a lock. */

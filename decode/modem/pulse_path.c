@@ -58,7 +58,7 @@ HT_WIDE static void normalise(ht_pass *pass, float *restrict out)
         /* Beside strong pulses, their tails must not pass for weak ones. */
         const float beside =
             ht_maxf(levels[i < 2 ? 0 : i - 2], levels[ht_clamp_int(i + 2, 0, blocks - 1)]);
-        const float scale = 1 / ht_maxf(ht_maxf(levels[i], faintest), beside / 4);
+        const float scale = 1 / ht_maxf(ht_maxf(levels[i], faintest), beside / 8);
         const float *restrict in = pass->matched + i * block;
         for (int t = 0; t < block; t++)
             out[i * block + t] = ht_minf(in[t] * scale, 1);

@@ -25,7 +25,7 @@ static void guess_whitener(ht_pass *pass, const float *samples, int count, ht_lo
     ht_whitener(lags, HT_BRIEF_WHITENER_TAPS, lock->whitener);
 }
 
-/* The smoothed magnitude of the whitened signal, less its mean. */
+/* The smoothed magnitude of the whitened signal, less its slow changes. */
 static void find_envelope(ht_pass *pass, const float *samples, int count, const ht_lock *lock,
                           float *envelope)
 {
@@ -36,13 +36,10 @@ static void find_envelope(ht_pass *pass, const float *samples, int count, const 
     for (int t = -3; t < count + HT_FIR_BLOCK + 4; t++)
         power[t] = ht_square(white[t - 1] + 2 * white[t] + white[t + 1]);
     ht_correlate(power - 3, SMOOTH, 7, envelope, count);
-    float sum = 0;
-    for (int t = 0; t < count; t++) {
-        envelope[t] = sqrtf(envelope[t]);
-        sum += envelope[t];
-    }
     for (int t = 0; t < count; t++)
-        envelope[t] -= sum / (float)count;
+        envelope[t] = sqrtf(envelope[t]);
+    ht_running_mean(envelope, power, count, HT_PULSE_CELL_MAX);
+    ht_add_scaled(envelope, power, -1, count);
 }
 
 /* The shortest distance at which the envelope repeats; 0 if it does not. */

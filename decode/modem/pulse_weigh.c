@@ -59,7 +59,7 @@ static void decide_heard(ht_pass *pass, const slots *s)
         const float beside = ht_maxf(usual[ht_clamp_int(k - 3, 0, k)],
                                      usual[ht_clamp_int(k + 3, k, beats->count - 1)]);
         const float level =
-            ht_maxf(HT_FAINTEST * sqrtf(quiet[k]), ht_maxf(usual[k] / 2, beside / 4));
+            ht_maxf(HT_FAINTEST * sqrtf(quiet[k]), ht_maxf(usual[k] / 2, beside / 8));
         const float pulse = ht_maxf(s->clock[k], s->slot[k] - level / 4);
         presence[k] = level * (pulse - level / 2) / quiet[k] - PICKED_PEAK;
     }

@@ -8,10 +8,12 @@
 
 enum {
     BLIND_RADIUS = 80, /* samples */
-    LEVEL_RADIUS = 5,  /* cells */
+    AROUND_RADIUS = 640,
+    LEVEL_RADIUS = 5, /* cells */
 };
 
 static const float SLACK = 0.11F;
+static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
 
@@ -35,9 +37,11 @@ static void guess_levels(const ht_square_trellis *trellis, ht_pass *pass, float 
     for (int t = 0; t < pass->count; t++)
         size[t] = fabsf(pass->matched[t]) / usual;
     ht_running_mean(size, levels, pass->count, BLIND_RADIUS);
+    float *around = pass->scratch[2];
+    ht_running_mean(size, around, pass->count, AROUND_RADIUS);
     const float faintest = faintest_level(pass);
-    for (int t = 0; t < pass->count; t++)
-        levels[t] = ht_maxf(levels[t], faintest);
+    for (int t = 0; t < pass->count; t++) /* what rings on in a pause must not pass for a signal */
+        levels[t] = ht_maxf(ht_maxf(levels[t], around[t] / 5), faintest);
 }
 
 /* How much of a cell's correlation is expected from the cells around it. */
@@ -61,10 +65,17 @@ static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
         scratch[2][k] = beats->level[k] * cell_correlation(beats, k, scratch[1]);
         scratch[3][k] = expected_correlation(trellis, beats, k);
     }
+    const float strongest = ht_maxf(trellis->energy[0], trellis->energy[1]);
     ht_running_mean(scratch[2], scratch[4], beats->count, LEVEL_RADIUS);
     ht_running_mean(scratch[3], scratch[5], beats->count, LEVEL_RADIUS);
-    for (int k = 0; k < beats->count; k++)
-        beats->level[k] *= ht_maxf(scratch[4][k] / ht_maxf(scratch[5][k], 1e-3F), 1e-6F);
+    for (int k = 0; k < beats->count; k++) {
+        const float level = scratch[4][k] / ht_maxf(scratch[5][k], 1e-3F);
+        /* A cell that clearly lacks the level of those around it is silence. */
+        const float lack = level / 3 * scratch[3][k] - scratch[2][k];
+        const bool silent =
+            lack > 0 && lack * lack > 9 * ht_square(pass->lock->noise) * scratch[3][k] * strongest;
+        beats->level[k] *= silent ? SILENT : ht_maxf(level, SILENT);
+    }
 }
 
 /* Each sample gets the level of its cell; those of a pause, the larger one beside it. */
@@ -105,35 +116,50 @@ static void refine_times(ht_pass *pass)
     }
 }
 
-/* A writer that pauses leaves its output where it is, high or low. */
-static float level_in_pause(const ht_pass *pass, float from, float to, float level)
+static float sum_between(const float *signal, float from, float to)
 {
-    if (to - from > 4 * pass->lock->timing.length[0])
-        return 0;
     float sum = 0;
     for (int t = ht_round(from); t < ht_round(to); t++)
-        sum += pass->matched[t];
-    return copysignf(level, sum);
+        sum += signal[t];
+    return sum;
+}
+
+/* Adds the edge that takes the drive from `*now` to a level. */
+static void drive_to(ht_drive *drive, float time, float level, float *now)
+{
+    ht_drive_add(drive, time, level - *now);
+    *now = level;
+}
+
+/* A writer that pauses leaves its output high or low. Far from any cell that makes no sound. */
+static void drive_pause(ht_pass *pass, int k, float *now)
+{
+    const ht_beats *beats = &pass->beats;
+    const float end = beats->time[k] + beats->length[k];
+    const float next = k + 1 < beats->count ? beats->time[k + 1] : INFINITY;
+    const float near = 4 * pass->lock->timing.length[0];
+    if (!pass->lock->modem->code->holds) {
+        const bool brief = next - end < near;
+        drive_to(&pass->drive, end,
+                 brief ? copysignf(*now, sum_between(pass->matched, end, next)) : 0, now);
+    } else if (next - end > 2 * near) {
+        drive_to(&pass->drive, end + near, 0, now);
+        if (k + 1 < beats->count)
+            drive_to(&pass->drive, next - near, -beats->level[k + 1], now);
+    }
 }
 
 static void build_drive(ht_pass *pass)
 {
     const ht_beats *beats = &pass->beats;
-    ht_drive *drive = &pass->drive;
     float now = 0;
-    drive->count = 0;
+    pass->drive.count = 0;
     for (int k = 0; k < beats->count; k++) {
-        const float level = beats->level[k];
-        const float end = beats->time[k] + beats->length[k];
-        ht_drive_add(drive, beats->time[k], level - now);
-        ht_drive_add(drive, beats->middle[k], -2 * level);
-        now = -level;
-        if (k + 1 == beats->count || beats->paused[k + 1]) {
-            const float held =
-                k + 1 < beats->count ? level_in_pause(pass, end, beats->time[k + 1], level) : 0;
-            ht_drive_add(drive, end, held - now);
-            now = held;
-        }
+        drive_to(&pass->drive, beats->time[k], beats->level[k], &now);
+        if (pass->lock->modem->code->middle[beats->bit[k]] < 1)
+            drive_to(&pass->drive, beats->middle[k], -beats->level[k], &now);
+        if (k + 1 == beats->count || beats->paused[k + 1])
+            drive_pause(pass, k, &now);
     }
 }
 
@@ -193,7 +219,9 @@ void ht_square_weigh(ht_pass *pass)
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);
         presence[k] =
-            ht_clamp(HT_FAINTEST * (level / beats->noise[k] - 0.85F * HT_FAINTEST), -3, 3);
+            level > SILENT
+                ? ht_clamp(HT_FAINTEST * (level / beats->noise[k] - 0.85F * HT_FAINTEST), -3, 3)
+                : -100;
     }
     ht_decide_heard(beats, presence);
 }

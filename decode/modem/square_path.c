@@ -14,6 +14,7 @@ enum {
 
 /* The path is weighed as on a poor tape, where a long cell has this energy over the noise. */
 static const float LONG_CELL_SNR = 60;
+static const float PAUSE_EXTRA = 6; /* nats, for the freedom of its timing */
 static const float NEVER = -1e30F;
 
 typedef struct {
@@ -63,6 +64,31 @@ static edges cell_before(const ht_lock *lock, int bit)
                       lock->modem->code->middle[bit] == 1 ? -1 : 1);
 }
 
+static void price_branch(const ht_square_trellis *tr, const ht_lock *lock, ht_branch *branch,
+                         float stray)
+{
+    const edges cell = cell_edges(0, (float)branch->length, branch->middle, 1);
+    for (int last = 0; last < 2; last++)
+        branch->cost[last] = stray + tr->weight * (overlap(tr, cell, cell) / 2 +
+                                                   overlap(tr, cell_before(lock, last), cell));
+}
+
+/* Without these, the level that is held after a cell would pass for further cells. */
+static void add_held_branches(ht_square_trellis *tr, const ht_lock *lock, int bit)
+{
+    const float usual = lock->timing.length[bit];
+    const float middle = lock->modem->code->middle[bit];
+    for (int cells = 2; cells <= 4; cells += 2) {
+        ht_branch *branch = &tr->branches[tr->branch_count++];
+        *branch = (ht_branch){.length = ht_round(usual * (float)cells),
+                              .bit = bit,
+                              .holds = true,
+                              .flips = middle == 1};
+        branch->middle = branch->flips ? (float)branch->length : usual * middle;
+        price_branch(tr, lock, branch, HT_PAUSE_COST / 2);
+    }
+}
+
 static void add_branch(ht_square_trellis *tr, const ht_lock *lock, int bit, int length)
 {
     const ht_square_code *code = lock->modem->code;
@@ -74,11 +100,8 @@ static void add_branch(ht_square_trellis *tr, const ht_lock *lock, int bit, int 
     branch->middle =
         stretched ? usual * code->middle[0] + extra : (float)length * code->middle[bit];
 
-    const float stray = ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F)));
-    const edges cell = cell_edges(0, (float)length, branch->middle, 1);
-    for (int last = 0; last < 2; last++)
-        branch->cost[last] = stray + tr->weight * (overlap(tr, cell, cell) / 2 +
-                                                   overlap(tr, cell_before(lock, last), cell));
+    price_branch(tr, lock, branch,
+                 ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F))));
 }
 
 void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, float slack)
@@ -93,9 +116,14 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
             trellis->overlap[last][bit] = overlap(trellis, cell_before(lock, last), cell);
     }
     trellis->weight = LONG_CELL_SNR / ht_maxf(trellis->energy[0], trellis->energy[1]);
+    /* A pause frees the next cell from its overlap, which must not make it a bargain. */
+    trellis->pause_cost = HT_PAUSE_COST + PAUSE_EXTRA +
+                          2 * trellis->weight * ht_largest_magnitude(&trellis->overlap[0][0], 4);
     trellis->signs = code->middle[0] == 1 ? 2 : 1;
     trellis->branch_count = 0;
     for (int bit = 0; bit < 2; bit++) {
+        if (code->holds)
+            add_held_branches(trellis, lock, bit);
         const float usual = lock->timing.length[bit];
         const float longer = bit == 0 ? ht_maxf(slack, code->stretch) : slack;
         const int shortest = ht_clamp_int(ht_round(usual * (1 - slack) - 0.4F), GROUP, HT_BOX_MAX);
@@ -167,11 +195,11 @@ float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const f
     const int states = 2 * trellis->signs;
     for (int state = 0; state < states; state++)
         ht_fill(forward[state] - HT_BOX_MAX, NEVER, HT_BOX_MAX);
-    float rest = HT_PAUSE_COST; /* a path may start anywhere for nothing */
+    float rest = trellis->pause_cost; /* a path may start anywhere for nothing */
     for (int at = 0; at <= pass->count; at += GROUP) {
         float top[STATES][GROUP];
         for (int i = 0; i < STATES * GROUP; i++)
-            top[i / GROUP][i % GROUP] = rest - HT_PAUSE_COST;
+            top[i / GROUP][i % GROUP] = rest - trellis->pause_cost;
         for (int b = 0; b < trellis->branch_count; b++)
             forward_branch(&trellis->branches[b], trellis->signs, forward, sum, at, top);
         for (int state = 0; state < states; state++) {
@@ -209,7 +237,7 @@ static const ht_branch *step_back(const ht_square_trellis *trellis, const ht_pas
 {
     const ht_branch *best = NULL;
     const node to = *n;
-    float top = pass->scratch[THROUGH][to.at / GROUP] - HT_PAUSE_COST;
+    float top = pass->scratch[THROUGH][to.at / GROUP] - trellis->pause_cost;
     for (int b = 0; b < trellis->branch_count; b++) {
         const ht_branch *branch = &trellis->branches[b];
         if (branch->bit != to.state % 2)
@@ -245,8 +273,9 @@ void ht_square_trace(const ht_square_trellis *trellis, ht_pass *pass, const floa
             continue;
         first--;
         beats->time[first] = (float)n.at;
-        beats->length[first] = (float)branch->length;
-        beats->middle[first] = (float)n.at + branch->middle;
+        beats->length[first] =
+            branch->holds ? pass->lock->timing.length[branch->bit] : (float)branch->length;
+        beats->middle[first] = (float)n.at + ht_minf(branch->middle, beats->length[first]);
         beats->level[first] = n.state < 2 ? 1 : -1;
         beats->bit[first] = branch->bit;
     }
@@ -288,12 +317,12 @@ static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const 
     const int last = pass->count / GROUP * GROUP;
     for (int state = 0; state < states; state++)
         ht_fill(backward[state] + last + GROUP, NEVER, HT_BOX_MAX);
-    float rest = HT_PAUSE_COST;
+    float rest = trellis->pause_cost;
     for (int at = last; at >= 0; at -= GROUP) {
         float top[STATES][GROUP];
         float through[2][GROUP];
         for (int i = 0; i < STATES * GROUP; i++) {
-            top[i / GROUP][i % GROUP] = rest - HT_PAUSE_COST;
+            top[i / GROUP][i % GROUP] = rest - trellis->pause_cost;
             through[i / GROUP % 2][i % GROUP] = NEVER;
         }
         for (int b = 0; b < trellis->branch_count; b++) {

@@ -15,6 +15,7 @@ typedef struct {
     int length;
     float middle; /* in samples from its start */
     bool bit;
+    bool holds;    /* a pause follows, and `length` takes in its first part */
     bool flips;    /* the next cell starts with the other sign */
     float cost[2]; /* after a 0 and after a 1 */
 } ht_branch;
@@ -27,6 +28,7 @@ typedef struct {
     float energy[2];       /* of the cell of a 0 and of a 1 */
     float overlap[2][2];   /* of one bit's cell with the next one's */
     float weight;          /* nats for a unit of correlation */
+    float pause_cost;
 } ht_square_trellis;
 
 /* `slack` is the share by which a cell may be off its length. */

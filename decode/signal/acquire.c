@@ -8,7 +8,7 @@
 
 enum {
     SEED_ROUNDS = 3,
-    MOST_TRIED = 3
+    MOST_TRIED = 4
 };
 
 /* Leads in nats a sample. A pulse train has 0.2 over noise at 12 dB, and 0.07 at 8 dB. */
@@ -58,6 +58,7 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
         return;
     c->best = *lock;
     c->best.residual = fit.residual;
+    c->best.proven = fit.varied;
     c->best_cost = cost + handicap;
     c->plain =
         fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
@@ -80,7 +81,10 @@ static void enter_seeds(contest *c, const ht_modem *only, bool squares)
             top = seeds[i].promise > top->promise ? &seeds[i] : top;
         if (top->promise < needed)
             return;
-        needed = ht_maxf(needed, 0.75F * top->promise);
+        needed = ht_maxf(needed, 0.6F * top->promise);
+        /* Each modem gets a turn before any gets a second. */
+        for (int i = 0; i < count; i++)
+            seeds[i].promise *= seeds[i].lock.modem == top->lock.modem ? 0.8F : 1;
         top->promise = -1;
         try_lock(c, &top->lock);
         enter(c, &top->lock, false);

@@ -15,16 +15,20 @@ enum {
     MARGINS =
         16, /* this part of a transform is dropped at each end: 46 ms for the filters to ring */
     BINS = OUT_SIZE / 2 + 1,
+    HOLD = 4, /* divides every margin */
 };
 
 /* Low enough to leave the slowest square waves, near 400 Hz, their shape. */
 static const double STOP_BELOW_HZ = 30;
 static const double PASS_ABOVE_HZ = 110;
+/* Slower "audio" is no recording, but a list of levels that an emulator holds until the next. */
+static const double LOWEST_SAMPLED_HZ = 5000;
 /* A slow roll-off keeps a click short. */
 static const double TOP_ROLL_OFF = 0.3;
 
 struct ht_conditioner {
     double rate_hz;
+    int hold; /* each input sample is used this many times */
     int in_size, in_margin;
     int filled;   /* of `in` */
     int unspoken; /* input samples that no frame has covered yet */
@@ -80,6 +84,8 @@ ht_conditioner *ht_conditioner_create(double input_rate_hz)
     ht_conditioner *c = calloc(1, sizeof *c);
     if (!c)
         return NULL;
+    c->hold = input_rate_hz < LOWEST_SAMPLED_HZ ? HOLD : 1;
+    input_rate_hz *= c->hold;
     c->in_size = input_size(input_rate_hz);
     c->filled = c->in_margin = c->in_size / MARGINS;
     c->rate_hz = input_rate_hz * OUT_SIZE / c->in_size;
@@ -165,17 +171,20 @@ size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, si
     if (!c->started) /* holding the end values spares a recording with an offset two steps */
         ht_fill(c->in, samples[0], c->in_margin);
     c->started = true;
-    const size_t room = (size_t)(c->in_size - c->filled);
+    const size_t hold = (size_t)c->hold;
+    const size_t room = (size_t)(c->in_size - c->filled) / hold;
     const size_t taken = count < room ? count : room;
     float *to = c->in + c->filled;
-    if (stride == 1) {
+    if (stride == 1 && hold == 1) {
         ht_move(to, samples, (int)taken);
     } else {
-        for (size_t i = 0; i < taken; i++)
-            to[i] = samples[i * stride];
+        for (size_t repeat = 0; repeat < hold; repeat++) {
+            for (size_t i = 0; i < taken; i++)
+                to[i * hold + repeat] = samples[i * stride];
+        }
     }
-    c->filled += (int)taken;
-    c->unspoken += (int)taken;
+    c->filled += (int)(taken * hold);
+    c->unspoken += (int)(taken * hold);
     frame->count = 0;
     if (taken == room)
         run_frame(c, frame);

@@ -17,6 +17,23 @@ static float mean_power(const float *signal, int from, int to)
     return ht_dot(signal + from, signal + from, to - from) / (float)(to - from);
 }
 
+static bool is_varied(const ht_beats *beats, int from, int to)
+{
+    enum {
+        LONGEST_PERIOD = 4,
+        FEWEST_CHANGES = 6
+    };
+    for (int period = 1; period <= LONGEST_PERIOD; period++) {
+        int changes = 0;
+        for (int k = from + period; k < to && changes < FEWEST_CHANGES; k++)
+            changes += beats->heard[k] && beats->heard[k - period] &&
+                       beats->bit[k] != beats->bit[k - period];
+        if (changes < FEWEST_CHANGES)
+            return false;
+    }
+    return true;
+}
+
 ht_fit ht_fit_measure(const ht_pass *pass, int from, int to)
 {
     const ht_beats *beats = &pass->beats;
@@ -31,6 +48,8 @@ ht_fit ht_fit_measure(const ht_pass *pass, int from, int to)
         fit.pauses += k > 0 && (beats->paused[k] || !beats->heard[k - 1]);
         fit.heard += beats->length[k] / (float)(to - from);
     }
+    fit.varied =
+        is_varied(beats, ht_beats_find(beats, (float)from), ht_beats_find(beats, (float)to));
     return fit;
 }
 

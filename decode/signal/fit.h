@@ -8,6 +8,7 @@ typedef struct {
     int cells, ones, pauses; /* among the heard beats */
     float heard;             /* the share of the time that they cover */
     float power, residual;   /* whitened, before and after the signal is taken out */
+    bool varied;             /* the bits are more than a short pattern repeated */
 } ht_fit;
 
 ht_fit ht_fit_measure(const ht_pass *pass, int from, int to);

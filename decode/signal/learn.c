@@ -7,8 +7,10 @@
 
 #include <math.h>
 
-/* A leader excites few frequencies. At the others, the response stays as it was. */
-static const float RESPONSE_RIDGE = 0.02F;
+/* A leader excites few frequencies, and many responses fit it. The one taken is close to the last
+ * one, and short: a tap's price grows with the square of its distance from the middle. */
+static const float STEP_PRICE = 0.01F;
+static const float TAIL_PRICE = 8e-5F;
 /* How far the ratio of the two cell lengths may leave the ROM's. */
 static const float RATIO_SLACK = 1.1F;
 
@@ -59,14 +61,17 @@ static void learn_response(ht_lock *lock, ht_pass *pass, const lesson *l, float 
     float lags[HT_RESPONSE_TAPS];
     float target[HT_RESPONSE_TAPS];
     float step[HT_RESPONSE_TAPS];
-    ht_autocorrelate(drive, l->count, lags, taps);
-    lags[0] *= 1 + RESPONSE_RIDGE;
-    for (int i = 0; i < taps; i++)
-        target[i] = ht_dot(drive, residual + i - reach, l->count) / (float)l->count;
-    ht_toeplitz_solve(lags, target, taps, step);
-
+    float prices[HT_RESPONSE_TAPS];
     float *kept = lock->response + HT_REACH - reach;
-    ht_add_scaled(kept, step, rate, taps);
+    ht_autocorrelate(drive, l->count, lags, taps);
+    for (int i = 0; i < taps; i++) {
+        const float tail_price = TAIL_PRICE * ht_square((float)(i - reach)) * lags[0];
+        prices[i] = STEP_PRICE * lags[0] + tail_price;
+        target[i] =
+            ht_dot(drive, residual + i - reach, l->count) / (float)l->count - tail_price * kept[i];
+    }
+    if (ht_toeplitz_solve(lags, prices, target, taps, step))
+        ht_add_scaled(kept, step, rate, taps);
     ht_taper(kept, taps, reach / 4);
     ht_fill(lock->response, 0, HT_REACH - reach);
     ht_fill(kept + taps, 0, HT_REACH - reach);

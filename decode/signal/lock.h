@@ -6,6 +6,8 @@
 #include "decode/dsp/fraction.h"
 #include "decode/signal/condition.h"
 
+#include <stdbool.h>
+
 enum {
     HT_REACH = 40, /* of the deck's response, to each side: 1.8 ms */
     HT_RESPONSE_TAPS = 2 * HT_REACH + 1,
@@ -28,6 +30,7 @@ typedef struct {
     float noise_lags[HT_WHITENER_TAPS]; /* the autocorrelation behind the whitener */
     float noise;                        /* the standard error of one cell's level */
     float residual;                     /* the usual power of the whitened residual */
+    bool proven;                        /* it has been tried on data; a leader fits many locks */
 } ht_lock;
 
 /* A filter whose taps[0] lies `first` samples after its own time. */

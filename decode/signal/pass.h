@@ -18,7 +18,7 @@ enum {
     HT_PAD = 512, /* every signal can be read this far before and after the window */
     HT_PADDED = HT_WINDOW_MAX + 2 * HT_PAD,
     HT_BEATS_MAX = HT_WINDOW_MAX / 4,
-    HT_EVENTS_MAX = 3 * HT_BEATS_MAX + 1,
+    HT_EVENTS_MAX = 4 * HT_BEATS_MAX,
     HT_NOISE_BLOCK = 48,
     HT_NOISE_BLOCKS = HT_PADDED / HT_NOISE_BLOCK,
     HT_PASS_SCRATCH = 12,

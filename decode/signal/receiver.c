@@ -1,6 +1,7 @@
 #include "decode/signal/receiver.h"
 
 #include "decode/signal/acquire.h"
+#include "decode/signal/dropout.h"
 #include "decode/signal/fit.h"
 #include "decode/signal/learn.h"
 
@@ -10,11 +11,12 @@
 enum {
     SLICE = 2048, /* the fit is judged this finely: 93 ms */
     HOP = 16 * SLICE,
-    MARGIN = 1536,   /* on each side, for the path and the averages to settle */
-    LOOKBACK = 8192, /* a new lock is tried this far back, to get the end of a leader */
+    MARGIN = 1536,         /* on each side, for the path and the averages to settle */
+    LOOKBACK = 12 * SLICE, /* a new lock is tried this far back, to get the end of a leader */
     SPLIT_STEP = 512,
     LESSON = 3 * SLICE,
-    AUDIT_EVERY = 4 * HOP,
+    AUDIT_EVERY = HOP,
+    DROPOUT_STEP = 128,
     SHORTEST_PROBE = 256,
     HISTORY = LOOKBACK + MARGIN + HT_PAD,
     AHEAD = HT_PROBE_SAMPLES + MARGIN + HT_PAD,
@@ -22,6 +24,7 @@ enum {
 };
 
 static const float LEARNING_RATE = 0.6F;
+static const float DULL_LEAD = 2; /* nats */
 /* In a leader, old and new lock fit alike; the new one, which has seen data, is to be believed. */
 static const float NEW_LOCK_LEAD = 0.2F; /* of the nats that it explains */
 
@@ -88,7 +91,7 @@ static window run_window(const ht_receiver *r, ht_pass *pass, const ht_lock *loc
 {
     const window w = {pass, later(from - MARGIN, 0)};
     const int count = (int)(earlier(to + MARGIN, r->end) - w.origin);
-    const double anchor = lock == &r->lock ? r->last_cell - (double)w.origin : -1;
+    const double anchor = lock->modem == r->lock.modem ? r->last_cell - (double)w.origin : -1;
     ht_pass_run(pass, lock, samples_at(r, w.origin), count, anchor < count ? (float)anchor : -1);
     return w;
 }
@@ -128,8 +131,8 @@ static void survey_beat(const ht_receiver *r, const ht_beats *beats, int k, doub
     point->snr_sum += beats->level[k] / beats->noise[k];
 }
 
-/* Hands on the heard beats up to `to` that come after the track's last cell. */
-static void hand_on(ht_receiver *r, window w, int64_t to)
+/* Hands on the heard beats between two positions that come after the track's last cell. */
+static void hand_on_beats(ht_receiver *r, window w, int64_t from, int64_t to)
 {
     const ht_beats *beats = &w.pass->beats;
     ht_cells *track = &r->setup.tracks[r->lock.modem->index];
@@ -139,9 +142,9 @@ static void hand_on(ht_receiver *r, window w, int64_t to)
     double last = track->count > 0
                       ? (track->at[track->count - 1].seconds - r->setup.start_s) * r->setup.rate_hz
                       : -INFINITY;
-    const double from = fmax(last + 0.6 * shortest, (double)r->cursor - shortest);
+    const double first = fmax(last + 0.6 * shortest, (double)from - shortest);
     const int end = ht_beats_find(beats, (float)(to - w.origin));
-    for (int k = ht_beats_find(beats, (float)(from - origin)); k < end; k++) {
+    for (int k = ht_beats_find(beats, (float)(first - origin)); k < end; k++) {
         if (!beats->heard[k])
             continue;
         const double position = origin + beats->time[k];
@@ -152,6 +155,57 @@ static void hand_on(ht_receiver *r, window w, int64_t to)
         survey_beat(r, beats, k, position);
         r->last_cell = last = position;
     }
+}
+
+static float cost_between(window w, int64_t from, int64_t to)
+{
+    return ht_fit_cost(w.pass, (int)(from - w.origin), (int)(to - w.origin));
+}
+
+/* What is saved between two positions by taking each step from `other` where that costs less. */
+static float saving(window w, window other, int64_t from, int64_t to)
+{
+    float saved = 0;
+    for (int64_t at = from; at < to; at += DROPOUT_STEP) {
+        const int64_t end = earlier(at + DROPOUT_STEP, to);
+        saved += ht_maxf(cost_between(w, at, end) - cost_between(other, at, end), 0);
+    }
+    return saved;
+}
+
+/* Tries ever duller responses while that helps, and takes each step from the pass that fits it. */
+static void hand_on_dropout(ht_receiver *r, window w, int64_t from, int64_t to)
+{
+    ht_lock dull;
+    window other = w;
+    float most = 0;
+    for (int step = 0; step < HT_DULLNESS_STEPS; step++) {
+        dull = ht_dull_lock(&r->lock, step);
+        other = run_window(r, r->search.pass, &dull, from, to);
+        const float saved = saving(w, other, from, to);
+        if (saved <= most) {
+            dull = ht_dull_lock(&r->lock, step - 1);
+            other = step > 0 ? run_window(r, r->search.pass, &dull, from, to) : w;
+            break;
+        }
+        most = saved;
+    }
+    for (int64_t at = from; at < to; at += DROPOUT_STEP) {
+        const int64_t end = earlier(at + DROPOUT_STEP, to);
+        hand_on_beats(r, saving(w, other, at, end) > DULL_LEAD ? other : w, at, end);
+    }
+}
+
+static void hand_on(ht_receiver *r, window w, int64_t to)
+{
+    int64_t done = r->cursor;
+    for (int from = (int)(done - w.origin), end = 0;
+         ht_find_dropout(w.pass, &from, &end, (int)(to - w.origin)); from = end) {
+        hand_on_beats(r, w, done, w.origin + from);
+        done = w.origin + end;
+        hand_on_dropout(r, w, w.origin + from, done);
+    }
+    hand_on_beats(r, w, done, to);
 }
 
 static void take_back(ht_receiver *r, int64_t from)
@@ -199,7 +253,9 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
         take_back(r, split);
     }
     /* Another modem has a track of its own, so the two may overlap. */
-    r->cursor = found->modem == r->lock.modem ? split : from;
+    r->cursor = found->modem == r->lock.modem
+                    ? split
+                    : later(earlier(split, probe - 2 * HT_PROBE_SAMPLES), from);
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
     r->lock = *found;
 }
@@ -210,6 +266,8 @@ static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
         return true;
     const ht_fit fit = fit_between(w, at, to);
     if (!ht_fit_is_regular(&fit) || fit.residual > 1.8F * r->lock.residual + 0.03F * fit.power)
+        return true;
+    if (fit.varied && !r->lock.proven)
         return true;
     /* A lock that has got used to a poor fit may be the wrong one. */
     return fit.residual > 0.15F * fit.power && at >= r->next_audit;
@@ -226,6 +284,7 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
         const int64_t probe_end = earlier(at + HT_PROBE_SAMPLES, r->end);
         r->searched = probe_end;
         r->next_audit = at + AUDIT_EVERY;
+        r->lock.proven |= r->lock.modem && fit_between(w, at, earlier(at + SLICE, to)).varied;
         ht_lock found;
         if (ht_acquire(&r->search, samples_at(r, at), (int)(probe_end - at), &r->lock, &found)) {
             change_lock(r, w, &found, at, probe_end);
@@ -264,7 +323,7 @@ static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
 static void store(ht_receiver *r, const ht_frame *frame)
 {
     if (r->end + frame->count + HT_PAD - r->first > CAPACITY) {
-        const int64_t keep = r->cursor - HISTORY;
+        const int64_t keep = later(r->cursor - HISTORY, r->first);
         ht_move(r->buffer, samples_at(r, keep), (int)(r->end - keep));
         r->first = keep;
     }
