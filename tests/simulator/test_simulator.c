@@ -1,28 +1,19 @@
 /* The benchmark's figures are worth only as much as the simulator is right. */
 #include "formats/model.h"
 #include "tests/simulator/parts.h"
+#include "tests/support/rig.h"
 
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <cmocka.h>
-
-static void assert_near(double value, double expected, double tolerance)
-{
-    if (!(fabs(value - expected) <= tolerance))
-        fail_msg("%g is not %g +- %g", value, expected, tolerance);
-}
 
 static void the_limits_are_those_of_the_textbook(void **state)
 {
     (void)state;
     /* 98 % of 4800-bit files is 4.2e-6 a bit, which is Q(4.454). */
-    assert_near(sim_limit_db(SIM_500), 10 * log10(2 * 4.454 * 4.454), 0.01);
-    assert_near(sim_limit_db(SIM_500), SIM_LIMIT_DB, 0.05);
-    assert_near(sim_limit_db(SIM_CGENIE), 10 * log10(4.454 * 4.454 / 2), 0.01);
+    rig_assert_near(sim_limit_db(SIM_500), 10 * log10(2 * 4.454 * 4.454), 0.01);
+    rig_assert_near(sim_limit_db(SIM_500), SIM_LIMIT_DB, 0.05);
+    rig_assert_near(sim_limit_db(SIM_CGENIE), 10 * log10(4.454 * 4.454 / 2), 0.01);
 }
 
 /* The energy of the difference between two files' signals, over E. */
@@ -51,10 +42,10 @@ static double distance(sim_signal signal, const char *one, const char *other)
 static void the_waveforms_lie_as_far_apart_as_theory_says(void **state)
 {
     (void)state;
-    assert_near(distance(SIM_500, "\x10", "\x11"), 1, 0.05);
-    assert_near(distance(SIM_250, "\x10", "\x11"), 1, 0.05);
-    assert_near(distance(SIM_CGENIE, "\x12", "\x11"), 4, 0.5);
-    assert_near(distance(SIM_1500, "\x12", "\x11"), 8, 0.5); /* 1 0 against 0 1 */
+    rig_assert_near(distance(SIM_500, "\x10", "\x11"), 1, 0.05);
+    rig_assert_near(distance(SIM_250, "\x10", "\x11"), 1, 0.05);
+    rig_assert_near(distance(SIM_CGENIE, "\x12", "\x11"), 4, 0.5);
+    rig_assert_near(distance(SIM_1500, "\x12", "\x11"), 8, 0.5); /* 1 0 against 0 1 */
 }
 
 /* Reads each data pulse with a filter that knows its shape and place. */
@@ -92,7 +83,7 @@ static double ideal_error_rate(double db)
 static void an_ideal_detector_errs_as_often_as_theory_says(void **state)
 {
     (void)state;
-    assert_near(ideal_error_rate(10 * log10(2 * 1.5 * 1.5)), 0.0668, 0.008); /* Q(1.5) */
+    rig_assert_near(ideal_error_rate(10 * log10(2 * 1.5 * 1.5)), 0.0668, 0.008); /* Q(1.5) */
 }
 
 static void every_file_is_well_formed_in_both_versions(void **state)
@@ -141,7 +132,7 @@ static void a_dropout_is_as_deep_as_asked(void **state)
     sim_drop_out(&audio, 0, 0.1, 20);
     sim_erase(&audio, 0, 0.04);
     sim_erase(&audio, 0.06, 1);
-    assert_near(sim_peak(&audio), 0.1, 0.002);
+    rig_assert_near(sim_peak(&audio), 0.1, 0.002);
     sim_audio_free(&audio);
 }
 
@@ -154,7 +145,7 @@ static void every_case_gives_audio_within_full_scale(void **state)
         damage.leader_bytes = 4;
         sim_recording recording = sim_record((sim_signal)(i % SIM_SIGNAL_COUNT), &damage, i);
         assert_true(isfinite(sim_energy(&recording.takes[0])));
-        assert_near(sim_peak(&recording.takes[0]), 0.85, 0.25);
+        rig_assert_near(sim_peak(&recording.takes[0]), 0.85, 0.25);
         sim_recording_free(&recording);
     }
 }
