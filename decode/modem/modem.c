@@ -5,9 +5,11 @@
 #include "formats/machine.h"
 
 /* The Model III pauses by drawing out the high half of a start bit. */
-static const ht_square_code MODEL3_CODE = {.middle = {0.5F, 0.5F}, .stretch = 0.2F};
-static const ht_square_code CGENIE_CODE = {.middle = {1, 0.49F}, .holds = true};
-static const ht_square_code PRIMO_CODE = {.middle = {0.495F, 0.485F}};
+static const ht_square_code MODEL3_CODE = {
+    .middle = {0.5F, 0.5F}, .stretch = 0.2F, .ratio_slack = 1.1F};
+static const ht_square_code CGENIE_CODE = {
+    .middle = {1, 0.49F}, .holds = true, .ratio_slack = 1.025F};
+static const ht_square_code PRIMO_CODE = {.middle = {0.495F, 0.485F}, .ratio_slack = 1.08F};
 
 #define PULSES .seed = ht_pulse_seed, .track = ht_pulse_track, .weigh = ht_pulse_weigh
 #define SQUARES(square_code)                                                                       \

@@ -13,9 +13,10 @@ enum {
 
 /* A two-level signal: each cell starts with an edge. */
 typedef struct {
-    float middle[2]; /* where the cell of a 0 and of a 1 turns over; 1 if it does not */
-    float stretch;   /* by how much of its length the first half of a 0 may be drawn out */
-    bool holds;      /* in a pause the level stays as it is */
+    float middle[2];   /* where the cell of a 0 and of a 1 turns over; 1 if it does not */
+    float stretch;     /* by how much of its length the first half of a 0 may be drawn out */
+    bool holds;        /* in a pause the level stays as it is */
+    float ratio_slack; /* by what factor writers differ in the length of a 1 against a 0 */
 } ht_square_code;
 
 /* A first guess at a lock. */

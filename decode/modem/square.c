@@ -9,10 +9,13 @@
 enum {
     BLIND_RADIUS = 80, /* samples */
     AROUND_RADIUS = 640,
+    FEWEST_CELLS = 5, /* between two pauses; fewer are the ringing of a real one */
     LEVEL_RADIUS = 5, /* cells */
 };
 
 static const float SLACK = 0.11F;
+static const float EDGE_SPREAD = 0.4F;   /* samples */
+static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
 static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
@@ -21,6 +24,11 @@ static float cell_correlation(const ht_beats *beats, int k, const float *sum)
 {
     return 2 * ht_sum_at(sum, beats->middle[k]) - ht_sum_at(sum, beats->time[k]) -
            ht_sum_at(sum, beats->time[k] + beats->length[k]);
+}
+
+static float strongest_energy(const ht_square_trellis *trellis)
+{
+    return ht_maxf(trellis->energy[0], trellis->energy[1]);
 }
 
 static float faintest_level(const ht_pass *pass)
@@ -65,9 +73,15 @@ static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
         scratch[2][k] = beats->level[k] * cell_correlation(beats, k, scratch[1]);
         scratch[3][k] = expected_correlation(trellis, beats, k);
     }
-    const float strongest = ht_maxf(trellis->energy[0], trellis->energy[1]);
-    ht_running_mean(scratch[2], scratch[4], beats->count, LEVEL_RADIUS);
-    ht_running_mean(scratch[3], scratch[5], beats->count, LEVEL_RADIUS);
+    const float strongest = strongest_energy(trellis);
+    for (int from = 0, to = 1; from < beats->count; from = to++) {
+        while (to < beats->count && !beats->paused[to])
+            to++;
+        ht_running_mean(scratch[2] + from, scratch[4] + from, to - from, LEVEL_RADIUS);
+        ht_running_mean(scratch[3] + from, scratch[5] + from, to - from, LEVEL_RADIUS);
+        if (to - from < FEWEST_CELLS)
+            ht_fill(scratch[4] + from, 0, to - from);
+    }
     for (int k = 0; k < beats->count; k++) {
         const float level = scratch[4][k] / ht_maxf(scratch[5][k], 1e-3F);
         /* A cell that clearly lacks the level of those around it is silence. */
@@ -85,6 +99,8 @@ static void spread_levels(ht_pass *pass, float *levels)
     float last = faintest_level(pass);
     int t = 0;
     for (int k = 0; k < beats->count; k++) {
+        if (fabsf(beats->level[k]) <= SILENT)
+            continue;
         const float level = ht_maxf(fabsf(beats->level[k]), faintest_level(pass));
         for (; (float)t < beats->time[k]; t++)
             levels[t] = ht_maxf(last, level);
@@ -94,26 +110,6 @@ static void spread_levels(ht_pass *pass, float *levels)
     }
     if (t < pass->count)
         ht_fill(levels + t, last, pass->count - t);
-}
-
-/* The path runs on whole samples; the neighbours tell where between them an edge lies. */
-static void refine_times(ht_pass *pass)
-{
-    ht_beats *beats = &pass->beats;
-    const float *usual = pass->lock->timing.length;
-    float *shift = pass->scratch[0];
-    for (int k = 0; k < beats->count; k++) {
-        const float before = beats->paused[k] ? 0 : usual[beats->bit[k - 1]] - beats->length[k - 1];
-        const float after = beats->length[k] - usual[beats->bit[k]];
-        shift[k] = (fabsf(before) < 1.2F ? before / 3 : 0) + (fabsf(after) < 1.2F ? after / 3 : 0);
-    }
-    for (int k = 0; k < beats->count; k++) {
-        const float end_shift = k + 1 < beats->count && !beats->paused[k + 1] ? shift[k + 1] : 0;
-        const float share = (beats->middle[k] - beats->time[k]) / beats->length[k];
-        beats->time[k] += shift[k];
-        beats->length[k] += end_shift - shift[k];
-        beats->middle[k] = beats->time[k] + share * beats->length[k];
-    }
 }
 
 static float sum_between(const float *signal, float from, float to)
@@ -163,6 +159,22 @@ static void build_drive(ht_pass *pass)
     }
 }
 
+/* The path runs on whole samples. An edge that is really later leaves an impulse in the residual,
+ * and is moved as far as that stands out from the noise. */
+static void refine_edges(const ht_square_trellis *trellis, ht_pass *pass)
+{
+    ht_drive *drive = &pass->drive;
+    const float stiffness =
+        ht_square(pass->lock->noise / EDGE_SPREAD) * strongest_energy(trellis) + 1e-12F;
+    ht_pass_subtract(pass);
+    for (int i = 0; i < drive->count; i++) {
+        const float height = drive->height[i];
+        const float impulse = ht_sinc_read(&pass->sinc, pass->noise, drive->time[i] - 0.5F);
+        drive->time[i] -=
+            ht_clamp(EDGE_DAMPING * height * impulse / (height * height + stiffness), -1, 1);
+    }
+}
+
 void ht_square_track(ht_pass *pass)
 {
     ht_square_trellis trellis;
@@ -179,8 +191,8 @@ void ht_square_track(ht_pass *pass)
             ht_square_margins(&trellis, pass, sum);
         fit_levels(&trellis, pass);
     }
-    refine_times(pass);
     build_drive(pass);
+    refine_edges(&trellis, pass);
 }
 
 /* Sets each beat's error, and returns by how much the variance of the matched noise must be scaled
@@ -208,7 +220,7 @@ void ht_square_weigh(ht_pass *pass)
     ht_square_trellis trellis;
     ht_square_trellis_init(&trellis, pass, SLACK);
     const float scale = measure_errors(&trellis, pass);
-    const float strongest = ht_maxf(trellis.energy[0], trellis.energy[1]);
+    const float strongest = strongest_energy(&trellis);
     float *presence = pass->scratch[1];
     for (int k = 0; k < beats->count; k++) {
         const float variance = scale * ht_pass_variance(pass, beats->middle[k]);
@@ -218,10 +230,14 @@ void ht_square_weigh(ht_pass *pass)
         beats->evidence[k] *= beats->bit[k] ? sharpening : -sharpening;
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);
+        /* What a pause leaves unexplained must not deafen the cells beside it. */
+        const float quiet =
+            ht_minf(variance,
+                    scale * ht_minf(ht_pass_variance(pass, beats->middle[k] - 2 * HT_NOISE_BLOCK),
+                                    ht_pass_variance(pass, beats->middle[k] + 2 * HT_NOISE_BLOCK)));
+        const float snr = level * sqrtf(strongest / quiet);
         presence[k] =
-            level > SILENT
-                ? ht_clamp(HT_FAINTEST * (level / beats->noise[k] - 0.85F * HT_FAINTEST), -3, 3)
-                : -100;
+            level > SILENT ? ht_clamp(HT_FAINTEST * (snr - 0.9F * HT_FAINTEST), -3, 3) : -100;
     }
     ht_decide_heard(beats, presence);
 }

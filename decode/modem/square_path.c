@@ -3,12 +3,15 @@
 #include <math.h>
 
 enum {
-    GROUP = 4,  /* no cell is shorter, so that many positions advance at once */
-    STATES = 4, /* the last bit, plus 2 if the next cell starts low */
+    GROUP = 4, /* no cell is shorter, so that many positions advance at once */
+               /* A state is the last bit, plus 2 if the next cell starts low; or else: */
+    HELD = 4,  /* only a pause can follow */
+    STATES = 5,
     FORWARD = 2,
     BACKWARD = FORWARD + STATES,
     THROUGH = BACKWARD + STATES,
     EDGES = 3,
+    HELD_LENGTHS = 3,
     SUM_SPILL = HT_BOX_MAX + HT_LANES,
 };
 
@@ -78,14 +81,13 @@ static void add_held_branches(ht_square_trellis *tr, const ht_lock *lock, int bi
 {
     const float usual = lock->timing.length[bit];
     const float middle = lock->modem->code->middle[bit];
-    for (int cells = 2; cells <= 4; cells += 2) {
+    static const float CELLS[HELD_LENGTHS] = {1.5F, 2.5F, 4};
+    for (int i = 0; i < HELD_LENGTHS; i++) {
         ht_branch *branch = &tr->branches[tr->branch_count++];
-        *branch = (ht_branch){.length = ht_round(usual * (float)cells),
-                              .bit = bit,
-                              .holds = true,
-                              .flips = middle == 1};
+        *branch = (ht_branch){
+            .length = ht_round(usual * CELLS[i]), .bit = bit, .holds = true, .flips = middle == 1};
         branch->middle = branch->flips ? (float)branch->length : usual * middle;
-        price_branch(tr, lock, branch, HT_PAUSE_COST / 2);
+        price_branch(tr, lock, branch, 1);
     }
 }
 
@@ -120,6 +122,7 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
     trellis->pause_cost = HT_PAUSE_COST + PAUSE_EXTRA +
                           2 * trellis->weight * ht_largest_magnitude(&trellis->overlap[0][0], 4);
     trellis->signs = code->middle[0] == 1 ? 2 : 1;
+    trellis->states = code->holds ? STATES : 2 * trellis->signs;
     trellis->branch_count = 0;
     for (int bit = 0; bit < 2; bit++) {
         if (code->holds)
@@ -128,7 +131,7 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
         const float longer = bit == 0 ? ht_maxf(slack, code->stretch) : slack;
         const int shortest = ht_clamp_int(ht_round(usual * (1 - slack) - 0.4F), GROUP, HT_BOX_MAX);
         for (int length = shortest; length <= ht_round(usual * (1 + longer) + 0.4F) &&
-                                    trellis->branch_count < HT_BRANCHES_MAX;
+                                    trellis->branch_count < HT_BRANCHES_MAX - HELD_LENGTHS;
              length++)
             add_branch(trellis, lock, bit, length);
     }
@@ -159,7 +162,7 @@ static inline void correlate(const ht_branch *branch, const float *sum, int star
 
 static int state_after(const ht_branch *branch, int sign)
 {
-    return branch->bit + 2 * (sign ^ branch->flips);
+    return branch->holds ? HELD : branch->bit + 2 * (sign ^ branch->flips);
 }
 
 static float best_of_group(float *const *scores, int states, int at, float best)
@@ -192,7 +195,7 @@ static inline void forward_branch(const ht_branch *branch, int signs, float *con
 float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
 {
     float *const *forward = pass->scratch + FORWARD;
-    const int states = 2 * trellis->signs;
+    const int states = trellis->states;
     for (int state = 0; state < states; state++)
         ht_fill(forward[state] - HT_BOX_MAX, NEVER, HT_BOX_MAX);
     float rest = trellis->pause_cost; /* a path may start anywhere for nothing */
@@ -223,7 +226,7 @@ static node pause_origin(const ht_square_trellis *trellis, const ht_pass *pass, 
     const float *rest = pass->scratch[THROUGH];
     while (group > 0 && rest[group - 1] == rest[group])
         group--;
-    for (int i = 0; group > 0 && i < 2 * trellis->signs * GROUP; i++) {
+    for (int i = 0; group > 0 && i < trellis->states * GROUP; i++) {
         const node from = {(group - 1) * GROUP + i % GROUP, i / GROUP};
         if (pass->scratch[FORWARD + from.state][from.at] == rest[group])
             return from;
@@ -238,11 +241,11 @@ static const ht_branch *step_back(const ht_square_trellis *trellis, const ht_pas
     const ht_branch *best = NULL;
     const node to = *n;
     float top = pass->scratch[THROUGH][to.at / GROUP] - trellis->pause_cost;
-    for (int b = 0; b < trellis->branch_count; b++) {
-        const ht_branch *branch = &trellis->branches[b];
-        if (branch->bit != to.state % 2)
+    for (int way = 0; way < trellis->branch_count * trellis->signs; way++) {
+        const ht_branch *branch = &trellis->branches[way / trellis->signs];
+        const int sign = way % trellis->signs;
+        if (state_after(branch, sign) != to.state)
             continue;
-        const int sign = to.state / 2 ^ branch->flips;
         const int start = to.at - branch->length;
         float fit[GROUP];
         correlate(branch, sum, start, fit);
@@ -313,7 +316,7 @@ static inline void backward_branch(const ht_branch *branch, int signs, ht_pass *
 static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
 {
     float *const *backward = pass->scratch + BACKWARD;
-    const int states = 2 * trellis->signs;
+    const int states = trellis->states;
     const int last = pass->count / GROUP * GROUP;
     for (int state = 0; state < states; state++)
         ht_fill(backward[state] + last + GROUP, NEVER, HT_BOX_MAX);

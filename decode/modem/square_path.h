@@ -6,7 +6,7 @@
 #include "decode/modem/modem.h"
 
 enum {
-    HT_BRANCHES_MAX = 40,
+    HT_BRANCHES_MAX = 48,
     HT_BOX_MAX = 192
 };
 
@@ -23,7 +23,8 @@ typedef struct {
 typedef struct {
     ht_branch branches[HT_BRANCHES_MAX];
     int branch_count;
-    int signs;             /* 1, or 2 if a cell may start with either */
+    int signs; /* 1, or 2 if a cell may start with either */
+    int states;
     float box[HT_BOX_MAX]; /* the energy of a level that is held this long */
     float energy[2];       /* of the cell of a 0 and of a 1 */
     float overlap[2][2];   /* of one bit's cell with the next one's */
@@ -39,7 +40,7 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
 void ht_square_sum(const float *signal, const float *level, float weight, int count, float *sum);
 
 /* These work on the running sum of the matched signal over its level, times the weight. They use
- * scratch signals 2 to 11. */
+ * scratch signals 2 to 13. */
 
 /* Returns the best path's score. */
 float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum);

@@ -46,7 +46,7 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     for (int round = 0; round < (incumbent ? 1 : SEED_ROUNDS); round++) {
         ht_learn(lock, c->pass, 0, c->count, 1);
         fit = try_lock(c, lock);
-        if (fit.cells == 0)
+        if (fit.cells == 0 && (round > 0 || !lock->modem->code))
             return;
     }
     const float cost = ht_fit_cost(c->pass, 0, c->count);

@@ -11,8 +11,6 @@
  * one, and short: a tap's price grows with the square of its distance from the middle. */
 static const float STEP_PRICE = 0.01F;
 static const float TAIL_PRICE = 8e-5F;
-/* How far the ratio of the two cell lengths may leave the ROM's. */
-static const float RATIO_SLACK = 1.1F;
 
 typedef struct {
     int from, count;
@@ -141,7 +139,8 @@ static void limit_timing(ht_lock *lock)
     length[0] = ht_clamp(length[0], (float)(cell_s[0] * HT_WORKING_RATE_HZ / 1.6),
                          (float)(cell_s[0] * HT_WORKING_RATE_HZ * 1.6));
     const float usual = length[0] * (float)(cell_s[1] / cell_s[0]);
-    length[1] = ht_clamp(length[1], usual / RATIO_SLACK, usual * RATIO_SLACK);
+    length[1] = ht_clamp(length[1], usual / lock->modem->code->ratio_slack,
+                         usual * lock->modem->code->ratio_slack);
 }
 
 static void learn_timing(ht_lock *lock, const ht_beats *beats, const lesson *l)

@@ -110,14 +110,19 @@ float ht_pass_variance(const ht_pass *pass, float time)
                    pass->variance[ht_clamp_int(((int)time + NEAR) / HT_NOISE_BLOCK, 0, last)]);
 }
 
+void ht_pass_subtract(ht_pass *pass)
+{
+    ht_move(pass->residual - SPILL, pass->white - SPILL, pass->count + 2 * SPILL);
+    ht_pass_render(pass, &pass->pulse, -1, pass->residual);
+    match(pass, pass->residual, pass->noise);
+}
+
 void ht_pass_run(ht_pass *pass, const ht_lock *lock, const float *samples, int count, float anchor)
 {
     ht_pass_filter(pass, lock, samples, count);
     pass->anchor = anchor;
     lock->modem->track(pass);
-    ht_move(pass->residual - SPILL, pass->white - SPILL, count + 2 * SPILL);
-    ht_pass_render(pass, &pass->pulse, -1, pass->residual);
-    match(pass, pass->residual, pass->noise);
+    ht_pass_subtract(pass);
     measure_variance(pass);
     lock->modem->weigh(pass);
 }

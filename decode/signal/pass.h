@@ -21,7 +21,7 @@ enum {
     HT_EVENTS_MAX = 4 * HT_BEATS_MAX,
     HT_NOISE_BLOCK = 48,
     HT_NOISE_BLOCKS = HT_PADDED / HT_NOISE_BLOCK,
-    HT_PASS_SCRATCH = 12,
+    HT_PASS_SCRATCH = 14,
 };
 
 /* The cells on the best path. */
@@ -73,6 +73,9 @@ void ht_pass_run(ht_pass *pass, const ht_lock *lock, const float *samples, int c
 
 /* Only the first steps: fills `white` and `matched`. */
 void ht_pass_filter(ht_pass *pass, const ht_lock *lock, const float *samples, int count);
+
+/* Fills `residual` and `noise` from the drive. */
+void ht_pass_subtract(ht_pass *pass);
 
 /* Adds `factor` times the drive, as heard through a filter, to a padded signal. Uses the last
  * scratch signal. */
