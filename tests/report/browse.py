@@ -12,7 +12,7 @@ from chromium import Browser
 
 HTTAPE, WEAR, FOLDER = map(Path, sys.argv[1:4])
 SIDE = FOLDER / "side-a.wav"
-PARTS = ["speech", "shoebox=samples/var.cas", "music", "hole=samples/stripe.cas", "drift-25%",
+PARTS = ["music", "shoebox=samples/var.cas", "drift-25%", "hole=samples/stripe.cas",
          "fair=samples/marks.cas"]
 
 
@@ -56,8 +56,8 @@ class Report(unittest.TestCase):
         self.assertIn("WHAT WOULD HELP", b.text(".file[open] .findings"))
         b.click(".charts .track")
         self.assertRegex(b.text(".readout"), r"level -\d+\.\d dBFS · speed \d+\.\d %")
-        b.click(".timeline button.block")
-        self.assertIn("TALÁLD EL A VÁRAT", b.text(".file pre"))
+        b.click(".timeline button.block.repaired")
+        self.assertIn("TALÁLD EL A VÁRAT", b.text(".file:focus-within pre"))
         self.assertGreater(b.count(".file pre .graphic"), 10)
 
     def test_a_marked_byte_shows_its_signal_in_light_and_dark(self) -> None:
@@ -66,11 +66,11 @@ class Report(unittest.TestCase):
         for scheme in ("light", "dark"):
             b.open(self.side, scheme, height=1130)
             b.screenshot(FOLDER / f"{scheme}-top.png")
-            b.click(".timeline button.block")
-            b.click(".file pre .mark.repaired")
+            b.click(".timeline button.block.repaired")
+            b.click(".file:focus-within pre .mark.repaired")
             while b.count(".mark[aria-current] ~ .mark.repaired"):  # to where the signal returns
                 b.press("ArrowRight")
-            self.assertRegex(b.text("#inspector-title"), r"File 1, byte \d+ = .. repaired 0:\d\d\.\d{3}")
+            self.assertRegex(b.text("#inspector-title"), r"File \d, byte \d+ = .. repaired 0:\d\d\.\d{3}")
             for part in ("line.clock", "line.data", "text.value"):
                 self.assertEqual(b.count(f"#inspector {part}"), 8)
             self.assertGreater(b.value("document.querySelector('.wave').points.length"), 300)

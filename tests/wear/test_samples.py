@@ -17,7 +17,8 @@ def contents_of(*arguments: str) -> list[str]:
 
 class Samples(unittest.TestCase):
     def test_the_images_are_those_of_their_sources(self) -> None:
-        self.assertEqual(contents_of("samples/var.bas", "--charset", "ht2"), contents_of("samples/var.cas"))
+        self.assertEqual(contents_of("samples/var.bas", "--charset", "ht2", "--name", "V"),
+                         contents_of("samples/var.cas"))
         self.assertEqual(contents_of("samples/marks.txt"), contents_of("samples/marks.cas"))
 
     def test_the_worn_recording_is_repaired(self) -> None:
