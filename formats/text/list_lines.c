@@ -162,7 +162,7 @@ static void put_number(const lister *out, const ht_line *line)
     }
     ht_buffer_printf(text, out->kind == HT_KIND_BASIC ? "%u" : "%05u", line->number);
     add_span(out, text_offset, line->at - line->head, line->head);
-    if (out->kind == HT_KIND_BASIC)
+    if (out->kind == HT_KIND_BASIC && out->dialect != HT_DIALECT_LEVEL1)
         ht_buffer_byte(text, ' ');
 }
 

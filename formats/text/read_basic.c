@@ -30,14 +30,14 @@ static size_t skip_spaces(const ht_symbols *line, size_t at)
     return at;
 }
 
-/* Spaces may stand between the digits. Returns where the text starts. */
+/* Spaces may stand between the digits. Returns where the number ends. */
 static size_t read_number(const ht_symbols *line, unsigned *number)
 {
     size_t end = 0;
     *number = 0;
     for (size_t at; is_plain(line, at = skip_spaces(line, end), ht_is_digit); end = at + 1)
         *number = (unsigned)ht_min(10 * *number + line->symbols[at].code - '0', UINT16_MAX + 1);
-    return end + is_plain(line, end, is_space);
+    return end;
 }
 
 static const char *objection(ht_dialect dialect, ht_mode mode, ht_symbol symbol)
@@ -81,6 +81,8 @@ static ht_result enter_line(ht_section *section, ht_bytes text, ht_lines *lines,
         return result;
     ht_line line = {.at = lines->bytes.size, .sound = true};
     size_t at = read_number(symbols, &line.number);
+    if (section->machine != HT_MACHINE_LEVEL1) /* which stores even the first space */
+        at += is_plain(symbols, at, is_space);
     if (line.number > highest_number(section))
         return ht_fail(error, HT_ERROR_INPUT, "line %zu, column %zu: line numbers end at %u",
                        symbols->line, skip_spaces(symbols, 0) + 1, highest_number(section));

@@ -33,7 +33,7 @@ static void lines_tokenise_as_in_the_rom(void **state)
     assert_stored(HT_MACHINE_HT, "1 X^Y↑Z\"^\"", "X\xD1Y\xD1Z\"^\"");
     assert_stored(HT_MACHINE_CGENIE, "1 FCOLOUR:PLAYto:CHECK", "\xFF\x81R:\xFF\x88\xBD:\xC6");
     assert_stored(HT_MACHINE_PRIMO, "1 BEEP PI^2\"ő↑\"", "\x9C \xC8\xD1\x32\"{\x1F\"");
-    assert_stored(HT_MACHINE_LEVEL1, "1 p.\"a\"", "P.\"a\"");
+    assert_stored(HT_MACHINE_LEVEL1, "1 p.\"a\"", " P.\"a\"");
 }
 
 static ht_file *one_line(ht_machine machine, unsigned number, ht_bytes text)

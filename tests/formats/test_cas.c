@@ -132,6 +132,15 @@ static void sync_and_header_bytes_in_a_bad_block_start_no_file(void **state)
     assert_bytes(ht_file_bytes(read_file(image(0, 255, 0xA5, bytes), DEFAULTS)), bytes);
 }
 
+static void a_short_record_is_no_junk_before_the_next(void **state)
+{
+    (void)state;
+    const ht_tape *tape =
+        read_tape(image(0, 255, 0xA5, BYTES(" 1 \r\0\0\0\0\xA5" SYSTEM_ABC)), DEFAULTS);
+    assert_int_equal(tape->count, 2);
+    assert_bytes(ht_file_bytes(tape->files[1]), BYTES(SYSTEM_ABC));
+}
+
 static void unknown_records_and_trailing_bytes_keep_every_byte(void **state)
 {
     static const ht_machine MACHINES[] = {HT_MACHINE_HT, HT_MACHINE_MODEL3_1500, HT_MACHINE_CGENIE};
@@ -219,6 +228,7 @@ int main(void)
         TEST(records_may_be_shifted_each_its_own_way),
         TEST(a_payload_may_hold_a_whole_tape),
         TEST(sync_and_header_bytes_in_a_bad_block_start_no_file),
+        TEST(a_short_record_is_no_junk_before_the_next),
         TEST(unknown_records_and_trailing_bytes_keep_every_byte),
         TEST(a_wrong_sync_byte_hides_no_file),
         TEST(noise_after_padding_is_no_hole),

@@ -175,7 +175,7 @@ static void basic_moves_through_text(void **state)
     assert_bytes(ht_file_bytes(moved(end, HT_MACHINE_CGENIE, NULL)),
                  BYTES("A\x07\x58\x0A\x00\x80\x00\x00\x00"));
     assert_bytes(ht_file_bytes(moved(end, HT_MACHINE_LEVEL1, NULL)),
-                 BYTES("\x42\x00\x42\x06\x0A\x00\x45\x4E\x44\x0D\x12"));
+                 BYTES("\x42\x00\x42\x07\x0A\x00 END\x0D\xF2"));
     moved(program("5 POKE 1,2", HT_MACHINE_HT), HT_MACHINE_LEVEL1, NULL);
     assert_warned("Level I has no POKE");
     moved(program("7 P.1", HT_MACHINE_LEVEL1), HT_MACHINE_HT, NULL);
