@@ -63,7 +63,8 @@ static size_t find_marker(const ht_scan *scan, size_t at)
 static size_t skip_short_junk(const ht_scan *scan, size_t from)
 {
     size_t at = from;
-    while (at < from + SHORT_JUNK && !is_marker(scan, at))
+    while (at < from + SHORT_JUNK && !is_marker(scan, at) &&
+           !ht_scan_is(scan, at, scan->machine->sync_byte))
         at++;
     return at;
 }
@@ -105,9 +106,11 @@ ht_match ht_system_match(const ht_scan *scan)
 
 size_t ht_system_proven(const ht_scan *scan)
 {
-    size_t proven = 0;
-    for (size_t at = ht_system_name_offset(scan) + HT_NAME_SIZE;
-         is_sound_block(scan, at = skip_short_junk(scan, at)); proven = at)
+    size_t name = ht_system_name_offset(scan), proven = 0;
+    if (!ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER))
+        return 0;
+    for (size_t at = name + HT_NAME_SIZE; is_sound_block(scan, at = skip_short_junk(scan, at));
+         proven = at)
         at += block_size(scan, at);
     return proven;
 }
