@@ -90,7 +90,9 @@ static bool find_next(reader *in, const ht_leader *leader, ht_leader *next, size
     for (int i = 0; has_far && !far.is_sure && i < MAX_FALSE_LEADERS; i++)
         has_far = ht_next_leader(image, far.sync + 8, &far);
     bool is_sound;
-    size_t size = reach(in, leader, has_far ? far.sync : SIZE_MAX, &is_sound);
+    /* The record's last bytes may have passed for the start of that leader. */
+    size_t limit = far.machine == HT_MACHINE_HT ? far.sync : ht_min(far.from + 32, far.sync);
+    size_t size = reach(in, leader, has_far ? limit : SIZE_MAX, &is_sound);
     size_t end = leader->data + leader->stride * size;
     *needed = is_sound ? size : 0;
     return found && (next->sync >= end || ht_next_leader(image, end, next));

@@ -89,8 +89,8 @@ static void records_may_be_shifted_each_its_own_way(void **state)
 {
     static const ht_machine MACHINES[] = {HT_MACHINE_HT, HT_MACHINE_MODEL3_1500, HT_MACHINE_CGENIE,
                                           HT_MACHINE_LEVEL1};
-    kept.seed = 1;
-    for (int trial = 0; trial < 300; trial++) {
+    kept.seed = 79;
+    for (int trial = 0; trial < 600; trial++) {
         stream out = {new_buffer(), 0};
         const ht_file *files[6];
         for (size_t i = 0; i < HT_COUNT(files); i++) {
