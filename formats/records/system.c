@@ -71,10 +71,10 @@ static size_t skip_short_junk(const ht_scan *scan, size_t from)
 
 size_t ht_system_name_offset(const ht_scan *scan)
 {
-    /* The loader skips anything before the 55. After a sync byte, though, it is the next record's.
-     */
+    /* The loader skips anything before the 55. But one that comes later, or after a sync
+     * byte, may be the next record's. */
     size_t at = 0;
-    while (at < ht_min(scan->size, SHORT_JUNK) && scan->bytes[at] != HT_SYSTEM_HEADER &&
+    while (at < ht_min(scan->size, HT_STRAY_BYTES) && scan->bytes[at] != HT_SYSTEM_HEADER &&
            scan->bytes[at] != scan->machine->sync_byte)
         at++;
     bool is_late = !scan->proof_only && ht_scan_is(scan, at, HT_SYSTEM_HEADER) &&
