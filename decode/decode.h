@@ -80,7 +80,7 @@ typedef struct {
     bool pulses; /* it is a computer's signal, so something was lost */
 } ht_stretch;
 
-/* In order of time, readings about twice a second. Each returns false past the last one. */
+/* In order of time, readings about three a second. Each returns false past the last one. */
 HT_API bool ht_decoder_reading(const ht_decoder *decoder, unsigned take, size_t index,
                                ht_reading *reading);
 HT_API bool ht_decoder_stretch(const ht_decoder *decoder, unsigned take, size_t index,

@@ -7,14 +7,14 @@
 #include <stdlib.h>
 
 enum {
-    LOST_FROM_POINTS = 4
+    LOST_FROM_POINTS = 9
 }; /* 3 s: more than a leader's garbled start or an echo */
 
 /* Sound is what stands this far over the quietest part, and within this of the loudest. */
 static const double OVER_QUIET_DB = 12;
 static const double UNDER_LOUD_DB = 30;
 static const double STEADY_FROM_DB = 12;
-static const double STEADY_SPEED = 0.015; /* a tune changes its pitch by more */
+static const double STEADY_SPEED = 0.02; /* a tune changes its pitch by more */
 static const double NEXT_TO_FILE_S = 0.7;
 
 ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file *file)
@@ -44,7 +44,7 @@ bool ht_take_reading(const ht_take *take, size_t index, ht_reading *reading)
     if (!best)
         return false;
     /* A few cells that were heard in noise or music are no signal. */
-    const bool pulses = best->cells >= 48;
+    const bool pulses = best->cells >= 24;
     reading->level_db = 20 * log10f(peak);
     reading->speed = pulses ? best->speed_sum / (float)best->cells : 0;
     reading->signal_db = pulses ? ht_survey_signal_db(best) : 0;

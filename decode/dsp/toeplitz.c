@@ -11,8 +11,13 @@ typedef struct {
 
 void ht_autocorrelate(const float *signal, int count, float *lags, int lag_count)
 {
-    for (int k = 0; k < lag_count; k++)
-        lags[k] = k < count ? ht_dot(signal, signal + k, count - k) / (float)count : 0;
+    const int bulk = ht_clamp_int(count - lag_count - HT_LANES, 0, count);
+    ht_fill(lags, 0, lag_count);
+    if (bulk > 0)
+        ht_dots(signal, signal, bulk, lags, lag_count);
+    for (int k = 0; k < lag_count && k < count; k++)
+        lags[k] =
+            (lags[k] + ht_dot(signal + bulk, signal + bulk + k, count - bulk - k)) / (float)count;
 }
 
 /* Levinson's step to `order`. Returns false, and changes nothing, if the matrix is singular.

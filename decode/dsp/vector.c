@@ -24,6 +24,30 @@ HT_WIDE void ht_correlate(const float *in, const float *taps, int tap_count, flo
     }
 }
 
+static inline float total(const lanes *sums)
+{
+    const lanes s = *sums;
+    return ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]));
+}
+
+HT_WIDE void ht_dots(const float *a, const float *b, int count, float *out, int lags)
+{
+    enum {
+        SUMS = 8
+    };
+    const int whole = count & -HT_LANES;
+    for (int lag = 0; lag < lags; lag += SUMS) {
+        lanes sums[SUMS] = {{0}};
+        for (int at = 0; at < whole; at += HT_LANES) {
+#pragma GCC unroll 8
+            for (int i = 0; i < SUMS; i++)
+                sums[i] += *(const lanes *)(a + at) * *(const lanes *)(b + at + lag + i);
+        }
+        for (int i = 0; i < SUMS && lag + i < lags; i++)
+            out[lag + i] = total(&sums[i]) + ht_dot(a + whole, b + whole + lag + i, count - whole);
+    }
+}
+
 HT_WIDE float ht_dot(const float *a, const float *b, int count)
 {
     lanes even = {0};
@@ -38,8 +62,7 @@ HT_WIDE float ht_dot(const float *a, const float *b, int count)
         at += HT_LANES;
     }
     even += odd;
-    float sum =
-        ((even[0] + even[4]) + (even[1] + even[5])) + ((even[2] + even[6]) + (even[3] + even[7]));
+    float sum = total(&even);
     for (; at < count; at++)
         sum += a[at] * b[at];
     return sum;

@@ -57,6 +57,8 @@ static inline int ht_round(float value)
 /* out[i] = sum of taps[k] * in[i + k]. `count` is rounded up to a multiple of HT_FIR_BLOCK. */
 void ht_correlate(const float *in, const float *taps, int tap_count, float *out, int count);
 float ht_dot(const float *a, const float *b, int count);
+/* out[k] = ht_dot(a, b + k, count), for each k below `lags`. `b` is read 8 beyond that. */
+void ht_dots(const float *a, const float *b, int count, float *out, int lags);
 float ht_largest(const float *values, int count);
 float ht_largest_magnitude(const float *values, int count);
 void ht_add_scaled(float *sum, const float *values, float factor, int count);

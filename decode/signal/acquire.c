@@ -53,6 +53,8 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     /* Pulses that are nearly all ones are more likely a leader of half the period. */
     const bool all_ones = !lock->modem->code && fit.ones > fit.cells * 4 / 5;
     const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count * (all_ones ? 5 : 1);
+    c->plain |=
+        fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
     if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
         cost >= c->noise_cost || cost + handicap >= c->best_cost)
         return;
@@ -60,8 +62,6 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     c->best.residual = fit.residual;
     c->best.proven = fit.varied;
     c->best_cost = cost + handicap;
-    c->plain =
-        fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
 }
 
 /* Trains the most promising seeds of the pulse modem or of the square ones. */
@@ -98,7 +98,7 @@ static bool sounds_like_hiss(const ht_search *search, const contest *c, float po
     for (int t = 0; t < c->count; t++)
         squares[t] = ht_square(c->samples[t]) / power;
     const float kurtosis = ht_dot(squares, squares, c->count) / (float)c->count;
-    return power < 1.5F * search->hiss_power && kurtosis > 2.7F;
+    return power < 3 * search->hiss_power && kurtosis > 2.7F;
 }
 
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
@@ -111,7 +111,7 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     contest c = {.pass = search->pass, .samples = samples, .count = count, .best_cost = INFINITY};
     c.noise_cost =
         ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
-    const ht_fit fit = current->modem ? try_lock(&c, current) : (ht_fit){0};
+    const ht_fit fit = current ? try_lock(&c, current) : (ht_fit){0};
     if (fit.cells > 0) {
         c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;
         ht_lock relearned = *current;

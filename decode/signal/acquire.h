@@ -14,8 +14,8 @@ typedef struct {
     float hiss_power;     /* of the quietest stretch that held nothing; 0 until there was one */
 } ht_search;
 
-/* Lets `current`, relearned, and every modem's guesses compete. Returns true, with the winner in
- * `found`, if that explains the samples better than noise does and than `current` did. */
+/* Lets `current`, if given, relearned, and every modem's guesses compete. Returns true, with the
+ * winner in `found`, if that explains the samples better than noise does and than `current` did. */
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
                 ht_lock *found);
 

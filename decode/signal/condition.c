@@ -11,11 +11,12 @@
 #include <stdlib.h>
 
 enum {
-    OUT_SIZE = 16384,
-    MARGINS =
-        16, /* this part of a transform is dropped at each end: 46 ms for the filters to ring */
+    OUT_SIZE = 8192, /* larger transforms leave the cache, and cost twice as much */
+    /* So many 32nds of a transform are dropped at each end: 35 ms for the filters to ring. */
+    MARGIN_PARTS = 3,
+    PARTS = 32,
     BINS = OUT_SIZE / 2 + 1,
-    HOLD = 4, /* divides every margin */
+    HOLD = 4,
 };
 
 /* Low enough to leave the slowest square waves, near 400 Hz, their shape. */
@@ -52,7 +53,7 @@ static bool has_small_factors(int number)
 static int input_size(double rate_hz)
 {
     enum {
-        UNIT = 4 * MARGINS
+        UNIT = HOLD * PARTS
     };
     const int ideal = (int)lround(OUT_SIZE * rate_hz / HT_WORKING_RATE_HZ / UNIT);
     for (int off = 0;; off++) {
@@ -87,7 +88,7 @@ ht_conditioner *ht_conditioner_create(double input_rate_hz)
     c->hold = input_rate_hz < LOWEST_SAMPLED_HZ ? HOLD : 1;
     input_rate_hz *= c->hold;
     c->in_size = input_size(input_rate_hz);
-    c->filled = c->in_margin = c->in_size / MARGINS;
+    c->filled = c->in_margin = c->in_size / PARTS * MARGIN_PARTS;
     c->rate_hz = input_rate_hz * OUT_SIZE / c->in_size;
     design_gain(c, input_rate_hz);
     const size_t bins = (size_t)(c->in_size > OUT_SIZE ? c->in_size : OUT_SIZE) / 2 + 1;
@@ -148,7 +149,7 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     const int hop = c->in_size - 2 * c->in_margin;
     const int covered = c->unspoken < hop ? c->unspoken : hop;
     const int bins = c->in_size < OUT_SIZE ? c->in_size / 2 + 1 : BINS;
-    frame->samples = c->out + OUT_SIZE / MARGINS;
+    frame->samples = c->out + OUT_SIZE / PARTS * MARGIN_PARTS;
     frame->count = (int)ceil((double)covered * HT_FRAME_SAMPLES / hop);
     frame->peak = ht_largest_magnitude(c->in + c->in_margin, covered);
     frame->clipped = clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->peak);

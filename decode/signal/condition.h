@@ -6,7 +6,7 @@
 
 enum {
     HT_WORKING_RATE_HZ = 22050, /* holds the main lobe of a pulse at up to double speed */
-    HT_FRAME_SAMPLES = 14336,   /* what one frame gives, at the working rate */
+    HT_FRAME_SAMPLES = 6656,    /* what one frame gives, at the working rate */
 };
 
 typedef struct ht_conditioner ht_conditioner;

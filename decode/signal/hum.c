@@ -10,12 +10,12 @@
 #include <stdbool.h>
 
 enum {
-    BINS = 400,
-    NEIGHBOURS = 15
+    BINS = 200,
+    NEIGHBOURS = 12
 };
 
 static const double TOP_HZ = 375;  /* under the slowest steady tone of any tape signal */
-static const double NOTCH_HZ = 28; /* to each side; a narrower notch would outring the margins */
+static const double NOTCH_HZ = 32; /* to each side; a narrower notch would outring the margins */
 static const float PROMINENCE = 40;
 
 /* The power under a Hann window, which is three taps in frequency. */

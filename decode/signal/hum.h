@@ -2,7 +2,7 @@
 #ifndef HTTAPE_HUM_H
 #define HTTAPE_HUM_H
 
-/* `spectrum` is that of an unwindowed frame, with bins of about 1.35 Hz, up to at least 600 Hz. */
+/* `spectrum` is that of an unwindowed frame, with bins of about 2.7 Hz, up to at least 600 Hz. */
 void ht_hum_notch(float (*spectrum)[2], double bin_hz);
 
 #endif

@@ -17,6 +17,12 @@ typedef struct {
     int first_beat, end_beat;
 } lesson;
 
+static lesson make_lesson(const ht_pass *pass, int from, int to)
+{
+    return (lesson){from, to - from, ht_beats_find(&pass->beats, (float)from),
+                    ht_beats_find(&pass->beats, (float)to)};
+}
+
 /* The drive through a filter, plus `base` if given; tapered, so that its ends add no spectrum. */
 static float *render_span(ht_pass *pass, const lesson *l, const ht_filter *filter, float factor,
                           const float *base, float *signal)
@@ -62,11 +68,11 @@ static void learn_response(ht_lock *lock, ht_pass *pass, const lesson *l, float 
     float prices[HT_RESPONSE_TAPS];
     float *kept = lock->response + HT_REACH - reach;
     ht_autocorrelate(drive, l->count, lags, taps);
+    ht_dots(drive, residual - reach, l->count, target, taps);
     for (int i = 0; i < taps; i++) {
         const float tail_price = TAIL_PRICE * ht_square((float)(i - reach)) * lags[0];
         prices[i] = STEP_PRICE * lags[0] + tail_price;
-        target[i] =
-            ht_dot(drive, residual + i - reach, l->count) / (float)l->count - tail_price * kept[i];
+        target[i] = target[i] / (float)l->count - tail_price * kept[i];
     }
     if (ht_toeplitz_solve(lags, prices, target, taps, step))
         ht_add_scaled(kept, step, rate, taps);
@@ -186,10 +192,15 @@ static void learn_level(ht_lock *lock, ht_pass *pass, const lesson *l)
     lock->noise = ht_quantile(errors, count, 0.25F) / 0.32F / level;
 }
 
+void ht_learn_timing(ht_lock *lock, const ht_pass *pass, int from, int to)
+{
+    const lesson l = make_lesson(pass, from, to);
+    learn_timing(lock, &pass->beats, &l);
+}
+
 void ht_learn(ht_lock *lock, ht_pass *pass, int from, int to, float rate)
 {
-    const lesson l = {from, to - from, ht_beats_find(&pass->beats, (float)from),
-                      ht_beats_find(&pass->beats, (float)to)};
+    const lesson l = make_lesson(pass, from, to);
     lock->residual = ht_dot(pass->residual + from, pass->residual + from, l.count) / (float)l.count;
     learn_response(lock, pass, &l, rate);
     learn_noise(lock, pass, &l, rate);

@@ -8,6 +8,9 @@
  * noise, and less to keep some. The pass is stale afterwards, apart from its beats. */
 void ht_learn(ht_lock *lock, ht_pass *pass, int from, int to, float rate);
 
+/* Only the speed, which is cheap. */
+void ht_learn_timing(ht_lock *lock, const ht_pass *pass, int from, int to);
+
 /* Adds the floor under all noise spectra: nothing is trusted to be much quieter than the signal. */
 void ht_floor_noise(float *lags, float signal_power);
 

@@ -15,6 +15,7 @@ enum {
     LOOKBACK = 12 * SLICE, /* a new lock is tried this far back, to get the end of a leader */
     SPLIT_STEP = 512,
     LESSON = 3 * SLICE,
+    LESSON_EVERY = 4 * HOP,
     AUDIT_EVERY = HOP,
     DROPOUT_STEP = 128,
     SHORTEST_PROBE = 256,
@@ -23,6 +24,7 @@ enum {
     CAPACITY = 2 * HISTORY + HOP + AHEAD + HT_FRAME_SAMPLES + HT_PAD,
 };
 
+static const float GOOD_FIT = 0.03F; /* the share of the power that is left over */
 static const float LEARNING_RATE = 0.6F;
 static const float DULL_LEAD = 2; /* nats */
 /* In a leader, old and new lock fit alike; the new one, which has seen data, is to be believed. */
@@ -36,7 +38,7 @@ struct ht_receiver {
     int64_t first, end; /* of the samples in the buffer */
     int64_t cursor;     /* cells before it have been handed on */
     int64_t searched;   /* the search has been up to here */
-    int64_t next_audit;
+    int64_t next_audit, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
     float buffer[CAPACITY];
 };
@@ -258,6 +260,7 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
                     : later(earlier(split, probe - 2 * HT_PROBE_SAMPLES), from);
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
     r->lock = *found;
+    r->next_lesson = 0;
 }
 
 static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
@@ -265,7 +268,7 @@ static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
     if (!r->lock.modem)
         return true;
     const ht_fit fit = fit_between(w, at, to);
-    if (!ht_fit_is_regular(&fit) || fit.residual > 1.8F * r->lock.residual + 0.03F * fit.power)
+    if (!ht_fit_is_regular(&fit) || fit.residual > 1.8F * r->lock.residual + GOOD_FIT * fit.power)
         return true;
     if (fit.varied && !r->lock.proven)
         return true;
@@ -286,7 +289,9 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
         r->next_audit = at + AUDIT_EVERY;
         r->lock.proven |= r->lock.modem && fit_between(w, at, earlier(at + SLICE, to)).varied;
         ht_lock found;
-        if (ht_acquire(&r->search, samples_at(r, at), (int)(probe_end - at), &r->lock, &found)) {
+        const bool heard = r->lock.modem && fit_between(w, at, earlier(probe_end, to)).cells > 2;
+        if (ht_acquire(&r->search, samples_at(r, at), (int)(probe_end - at),
+                       heard ? &r->lock : NULL, &found)) {
             change_lock(r, w, &found, at, probe_end);
             return true;
         }
@@ -295,16 +300,21 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
     return false;
 }
 
-/* Learns from the latest stretch that the lock followed well. */
+/* Learns from the latest stretch that the lock followed well; on a good tape, not every time. */
 static void keep_learning(ht_receiver *r, window w, int64_t to)
 {
     for (int64_t end = to; end - LESSON >= r->cursor; end -= SLICE) {
         const ht_fit fit = fit_between(w, end - LESSON, end);
-        if (ht_fit_is_regular(&fit) && fit.heard > 0.9F) {
-            ht_learn(&r->lock, w.pass, (int)(end - LESSON - w.origin), (int)(end - w.origin),
-                     LEARNING_RATE);
-            return;
+        if (!ht_fit_is_regular(&fit) || fit.heard < 0.9F)
+            continue;
+        const int last = (int)(end - w.origin);
+        if (end < r->next_lesson && fit.residual < GOOD_FIT * fit.power) {
+            ht_learn_timing(&r->lock, w.pass, last - LESSON, last);
+        } else {
+            ht_learn(&r->lock, w.pass, last - LESSON, last, LEARNING_RATE);
+            r->next_lesson = end + LESSON_EVERY;
         }
+        return;
     }
 }
 
