@@ -109,13 +109,16 @@ C_FILES = $(wildcard $(foreach part,formats decode encode tools tests docs,\
 format:
 	clang-format -i $(C_FILES)
 
-# FILES='a.c b.c' checks only those.
+# FILES='a.c b.c' checks only those. The analyser's own depth, 225000, takes seven times as long.
 FILES ?= $(C_FILES)
+ANALYSER_DEPTH ?= 25000
 lint: all
+	@mkdir -p $(BUILD)/include/httape && cp $(HEADERS) $(BUILD)/include/httape
 	clang-format --dry-run -Werror $(FILES)
 	printf '%s\n' $(filter %.c,$(FILES)) | \
 		xargs -P $(CORES) -I{} clang-tidy --quiet {} -- $(SOURCE_FLAGS) $(LINT_FLAGS) $(WARNINGS) \
-		-fno-caret-diagnostics
+		-I$(BUILD)/include -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_DEPTH)
 
 clean:
 	rm -rf $(BUILD)
