@@ -67,9 +67,7 @@ class Report(unittest.TestCase):
             b.open(self.side, scheme, height=1130)
             b.screenshot(FOLDER / f"{scheme}-top.png")
             b.click(".timeline button.block.repaired")
-            b.click(".file:focus-within pre .mark.repaired")
-            while b.count(".mark[aria-current] ~ .mark.repaired"):  # to where the signal returns
-                b.press("ArrowRight")
+            b.click(".file:focus-within pre .mark.repaired:not(:has(~ .mark.repaired))")
             self.assertRegex(b.text("#inspector-title"), r"File \d, byte \d+ = .. repaired 0:\d\d\.\d{3}")
             for part in ("line.clock", "line.data", "text.value"):
                 self.assertEqual(b.count(f"#inspector {part}"), 8)
