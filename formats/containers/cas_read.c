@@ -115,8 +115,9 @@ static size_t size_before(const reader *in, const ht_leader *leader, const ht_le
     size_t size = end > leader->data ? (end - leader->data) / leader->stride : 0;
 
     /* With a whole leader and no zeros to spare, those that seem to end the record are not its. */
-    bool is_exact = next->machine == HT_MACHINE_HT && usual >= ROM_LEADER_BITS &&
-                    usual <= ROM_LEADER_BITS + 8 && run >= usual && run < usual + 16;
+    bool is_exact = next->machine == HT_MACHINE_HT && usual == in->leader_bits &&
+                    usual >= ROM_LEADER_BITS && usual <= ROM_LEADER_BITS + 8 && run >= usual &&
+                    run < usual + 16;
     return size < needed && !is_exact ? needed : size;
 }
 
