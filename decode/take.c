@@ -63,8 +63,17 @@ static double sound_from_db(const ht_take *take)
     return fmax(fmin(quietest + OVER_QUIET_DB, loudest - 3), fmax(loudest - UNDER_LOUD_DB, -80));
 }
 
+/* What was heard as cells in speech or music has no speed to report. */
+static void forget_cells(ht_take *take, ht_stretch stretch)
+{
+    for (int i = 0; i < HT_MAX_CHANNELS; i++)
+        ht_survey_forget_cells(&take->surveys[i], stretch.from_s + 0.1, stretch.to_s - 0.1);
+}
+
 static bool add_stretch(ht_take *take, ht_stretch stretch)
 {
+    if (!stretch.pulses)
+        forget_cells(take, stretch);
     ht_stretch *grown = realloc(take->stretches, (take->stretch_count + 1) * sizeof *grown);
     if (!grown)
         return false;

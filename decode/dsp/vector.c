@@ -97,6 +97,14 @@ HT_WIDE float ht_largest_magnitude(const float *values, int count)
     return largest_mirrored(values, count, -1);
 }
 
+float ht_largest_burst(const float *values, int count, int width)
+{
+    float largest = 0;
+    for (int at = 0; at + width <= count; at++)
+        largest = ht_maxf(largest, ht_dot(values + at, values + at, width));
+    return largest;
+}
+
 HT_WIDE void ht_add_scaled(float *restrict sum, const float *restrict values, float factor,
                            int count)
 {

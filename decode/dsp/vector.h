@@ -61,6 +61,8 @@ float ht_dot(const float *a, const float *b, int count);
 void ht_dots(const float *a, const float *b, int count, float *out, int lags);
 float ht_largest(const float *values, int count);
 float ht_largest_magnitude(const float *values, int count);
+/* The energy of the strongest `width` values in a row. */
+float ht_largest_burst(const float *values, int count, int width);
 void ht_add_scaled(float *sum, const float *values, float factor, int count);
 void ht_move(float *to, const float *from, int count);
 void ht_fill(float *values, float value, int count);

@@ -7,6 +7,8 @@ enum {
     SMALLEST_ISLAND = 8, /* a lone byte between two pauses */
     TRUSTED_ISLAND = 128,
     SHORT_PAUSE_CELLS = 3,
+    EDGE_CELLS = 2,
+    AT_FAINT_EDGE = 2 * HT_NAT,
     EXACT_HOLE_CELLS = 16, /* wow cannot change the count of a hole as short as this */
     PLACEABLE_ISLAND = 32, /* a shorter one between two holes cannot be placed */
 };
@@ -14,6 +16,7 @@ enum {
 static const double LONGEST_HOLE_S = 10;
 static const double LONGEST_MUTE_S = 0.4;
 static const double FADE_DB = 3.5;
+static const double FAINT_DB = 12;
 
 int ht_island_end(const ht_cells *cells, int from, int to)
 {
@@ -111,18 +114,39 @@ static int count_lost(const ht_cells *track, int after, int phase, int stride)
     return gap_s < LONGEST_MUTE_S ? room : stride - phase;
 }
 
+/* Where a signal fades into a hole, its last cells may be noise that the path mistook for it. */
+static void doubt_faint_edge(ht_cells *cells, int from, int to, double usual_db)
+{
+    for (int i = from < 0 ? 0 : from; i < to && i < cells->count; i++) {
+        ht_cell *cell = &cells->at[i];
+        if (cell->level_db < usual_db - FAINT_DB) {
+            ht_cell_weaken(cell, AT_FAINT_EDGE);
+            cell->own = cell->evidence;
+        }
+    }
+}
+
 void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool aligned, ht_cells *out)
 {
     const int first = out->count;
+    int lost_before = 0;
     int last_hole_end = -PLACEABLE_ISLAND;
     while (from < to && !out->failed) {
         int end = from + 1;
         while (end < to && !track->at[end].broken)
             end++;
+        const int start = out->count;
         ht_cells_append(out, track->at + from, end - from);
         const int lost =
             end < to ? count_lost(track, end, aligned ? (out->count - first) % stride : -1, stride)
                      : 0;
+        if (lost_before > 0)
+            doubt_faint_edge(out, start, start + EDGE_CELLS,
+                             ht_cells_level_db(track, from - 128, from + 128));
+        if (lost > 0)
+            doubt_faint_edge(out, out->count - EDGE_CELLS, out->count,
+                             ht_cells_level_db(track, end - 128, end + 128));
+        lost_before = lost;
         if (lost > EXACT_HOLE_CELLS) {
             for (int i = last_hole_end;
                  out->count - last_hole_end < PLACEABLE_ISLAND && i < out->count; i++)

@@ -35,14 +35,15 @@ static int signal_end(const ht_layout *l, int size)
 /* Nothing but its speed and its sum tells this record from any other. */
 static bool is_level1(const ht_layout *l, int size)
 {
-    const bool slow = ht_cells_pace_s(&l->cells, 0, 1024) > SLOW_CELL_S;
+    const int first_end = ht_island_end(&l->cells, 0, l->cells.count);
+    const bool slow = ht_cells_pace_s(&l->cells, 0, first_end) > SLOW_CELL_S;
     const bool ends_there = abs(signal_end(l, size) - size * l->stride) < 2 * l->stride;
     const bool sums = ht_layout_has(l, 0, size) && ht_layout_total(l, 0, HT_LEVEL1_HEAD, size) == 0;
     if (size <= HT_LEVEL1_HEAD + 1 || address_at(l, 0) < VIDEO_RAM)
         return false;
     return slow ? sums || ends_there ||
-                      !ht_layout_is_text(l, ht_clamp_int(l->cells.count / l->stride - 2,
-                                                         HT_LEVEL1_HEAD, TEXT_BYTES))
+                      !ht_layout_is_text(
+                          l, ht_clamp_int(first_end / l->stride - 2, HT_LEVEL1_HEAD, TEXT_BYTES))
                 : sums && ends_there;
 }
 

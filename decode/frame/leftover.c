@@ -73,6 +73,17 @@ bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader)
     return false;
 }
 
+bool ht_is_written(const ht_cells *track, int from, int to)
+{
+    int breaks = 0;
+    for (int at = from; at < to; at++) {
+        if (at >= track->count || abs(track->at[at].evidence) < 10 * HT_NAT)
+            return false;
+        breaks += track->at[at].broken;
+    }
+    return breaks <= 1; /* the pause after the sync byte */
+}
+
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db)
 {
     return to > from && track->at[to - 1].seconds - track->at[from].seconds < HT_ECHO_REACH_S &&

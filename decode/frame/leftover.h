@@ -17,6 +17,9 @@ int ht_leftover_end(const ht_cells *track, int from, int to);
 /* Whether the cells hold bits that a computer wrote, and not music, speech or a motor's start. */
 bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader);
 
+/* The same for a few cells: they keep time, and none is in doubt. */
+bool ht_is_written(const ht_cells *track, int from, int to);
+
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db);
 
 #endif

@@ -1,6 +1,7 @@
 #include "decode/frame/sync.h"
 
 #include "decode/frame/gaps.h"
+#include "decode/frame/leftover.h"
 #include "formats/records/records.h"
 
 enum {
@@ -170,8 +171,9 @@ bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, 
             start->leader = find_primo_leader(track->at, start->leader, from);
         if (start->leader < from)
             start->leader = from;
-        if (start->plain || (!primo && sync - start->leader >= SHORTEST_LEADER_BITS &&
-                             opens_island(track->at, start->leader)))
+        if (start->plain ||
+            (!primo && sync - start->leader >= SHORTEST_LEADER_BITS &&
+             opens_island(track->at, start->leader) && ht_is_written(track, sync - 8, body + 16)))
             return true;
     }
     return false;

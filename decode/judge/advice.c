@@ -36,7 +36,7 @@ static bool advise_level(ht_file *file, const ht_survey_point *heard)
                                                         20 * log10(heard->peak + 1e-9)))
         return false;
     const double signal_db = ht_survey_signal_db(heard);
-    return signal_db >= NOISY_DB ||
+    return signal_db >= NOISY_DB - 0.5 ||
            ht_file_add_advice(file,
                               "noisy (%.0f dB, where %.0f would do): clean the head, set the "
                               "azimuth for the brightest sound, or play it again and use --takes",

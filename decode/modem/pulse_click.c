@@ -17,10 +17,8 @@ static const float CLICK_OVER_PULSE = 0.02F;
 
 static float energy_around_click(const float *residual)
 {
-    float worst = 0;
-    for (int at = 0; at + BLANKED <= WIDTH; at++)
-        worst = ht_maxf(worst, ht_dot(residual + at, residual + at, BLANKED));
-    return ht_maxf(ht_dot(residual, residual, WIDTH) - worst, 0);
+    return ht_maxf(ht_dot(residual, residual, WIDTH) - ht_largest_burst(residual, WIDTH, BLANKED),
+                   0);
 }
 
 /* The power of the residual on both sides, past any further click. */

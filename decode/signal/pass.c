@@ -81,6 +81,20 @@ static float choose_variance(float own, float near, float steady)
     return own > 6 * variance ? own : variance;
 }
 
+/* The share of a block's noise that is not one click. A click harms only the bit that it falls on,
+ * and that is the modem's business; a pulse that the path missed is longer, and harms them all. */
+static float share_without_click(const float *residual)
+{
+    enum {
+        SPAN = HT_NOISE_BLOCK + 16,
+        CLICK = 5
+    };
+    const float *from = residual - 8;
+    const float share =
+        1 - ht_largest_burst(from, SPAN, CLICK) / (ht_dot(from, from, SPAN) + 1e-20F);
+    return share < 0.15F ? ht_maxf(2 * share, 0.01F) : 1;
+}
+
 static void measure_variance(ht_pass *pass)
 {
     const int blocks = pass->count / HT_NOISE_BLOCK + 1;
@@ -96,8 +110,11 @@ static void measure_variance(ht_pass *pass)
     for (int i = 0; i < blocks; i++)
         tamed[i] = ht_minf(own[i], 4 * near[i]);
     ht_running_mean(tamed, steady, blocks, STEADY_RADIUS);
-    for (int i = 0; i < blocks; i++)
+    for (int i = 0; i < blocks; i++) {
+        if (own[i] > 6 * near[i] && !pass->lock->modem->code)
+            own[i] *= share_without_click(pass->residual + i * HT_NOISE_BLOCK);
         pass->variance[i] = choose_variance(own[i], near[i], steady[i]);
+    }
 }
 
 float ht_pass_variance(const ht_pass *pass, float time)

@@ -37,6 +37,7 @@ struct ht_receiver {
     ht_lock lock;
     int64_t first, end; /* of the samples in the buffer */
     int64_t cursor;     /* cells before it have been handed on */
+    int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
     int64_t searched;   /* the search has been up to here */
     int64_t next_audit, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
@@ -248,7 +249,7 @@ static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t fr
 static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t probe,
                         int64_t probe_end)
 {
-    const int64_t from = later(probe - LOOKBACK, 0);
+    const int64_t from = later(probe - LOOKBACK, earlier(r->settled, probe));
     const int64_t split = r->lock.modem ? find_split(r, found, from, probe_end) : from;
     if (r->lock.modem) {
         hand_on(r, w, split);
@@ -257,8 +258,9 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
     /* Another modem has a track of its own, so the two may overlap. */
     r->cursor = found->modem == r->lock.modem
                     ? split
-                    : later(earlier(split, probe - 2 * HT_PROBE_SAMPLES), from);
+                    : later(earlier(split, probe - 2 * HT_PROBE_SAMPLES), 0);
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
+    r->settled = r->lock.proven ? split : r->settled;
     r->lock = *found;
     r->next_lesson = 0;
 }

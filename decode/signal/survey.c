@@ -48,6 +48,14 @@ ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double
     return all;
 }
 
+void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s)
+{
+    for (int i = ht_survey_index(survey, from_s);
+         survey->count > 0 && i <= ht_survey_index(survey, to_s); i++)
+        survey->points[i] =
+            (ht_survey_point){.peak = survey->points[i].peak, .clipped = survey->points[i].clipped};
+}
+
 double ht_survey_signal_db(const ht_survey_point *point)
 {
     const double snr = point->cells > 0 ? point->snr_sum / (float)point->cells : 0;
