@@ -135,10 +135,11 @@ static void frame_leftover(ht_framer *f, int from, int to, double next_db)
             fmax(after_file ? f->loud_db : -INFINITY, before_file ? next_db : -INFINITY);
         const int end = ht_leftover_end(track, from, to);
         cutting c = cut(f, from, end, false);
-        const bool runs_into_leader = end == to && before_file;
-        const bool wanted =
-            c.copy.kind != HT_KIND_UNKNOWN || ht_is_data(track, from, end, runs_into_leader);
-        if (wanted && !ht_is_echo(track, from, c.end, loud_db))
+        if (c.copy.kind == HT_KIND_UNKNOWN) {
+            ht_cells_free(&c.copy.cells);
+            c = cut(f, from, ht_data_end(track, from, end, end == to && before_file), false);
+        }
+        if (!ht_is_echo(track, from, c.end, loud_db))
             keep(f, c.copy);
         else
             ht_cells_free(&c.copy.cells);

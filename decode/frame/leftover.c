@@ -14,6 +14,7 @@ enum {
 };
 
 static const double LONGEST_GAP_S = 2.5;
+static const double SLOWEST_LOADER = 1.2; /* against the file that loaded it; many are faster */
 
 /* Leaders and steady tones repeat every few cells, whichever modem reads them. */
 static bool is_varied(const ht_cell *cell)
@@ -61,16 +62,18 @@ int ht_leftover_end(const ht_cells *track, int from, int to)
     return end;
 }
 
-bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader)
+int ht_data_end(const ht_cells *track, int from, int to, bool runs_into_leader)
 {
     const bool joined = runs_into_leader && ht_island_end(track, from, to + 1) > to;
-    int score = 0;
-    for (int at = from; at + RUN <= to; at += RUN) {
-        score = is_steady(track->at + at) ? score + is_varied(track->at + at) : score / 2;
-        if (score >= (joined ? GARBLED_LEADER : FEWEST_VARIED))
-            return true;
+    const int needed = joined ? GARBLED_LEADER : FEWEST_VARIED;
+    int last = -1;
+    for (int at = from, score = 0; at + RUN <= to; at += RUN) {
+        const bool steady = is_steady(track->at + at);
+        const bool varied = steady && is_varied(track->at + at);
+        score = steady ? ht_clamp_int(score + varied, 0, 2 * needed) : score / 2;
+        last = varied && score >= needed ? at : last;
     }
-    return false;
+    return last < 0 ? from : ht_island_end(track, last, to);
 }
 
 bool ht_is_written(const ht_cells *track, int from, int to)
@@ -97,8 +100,10 @@ int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_load
     const double level_db = ht_cells_level_db(track, from - 256, from);
     int end = ht_island_end(track, from - 1, limit);
     if (may_be_loader) {
-        const int far = ht_leftover_end(track, end - 1, limit);
-        if (ht_is_data(track, end, far, false) && !ht_is_echo(track, end, far, level_db))
+        const int far = ht_data_end(track, end, ht_leftover_end(track, end - 1, limit), false);
+        const double pace =
+            ht_cells_pace_s(track, far - 128, far) / ht_cells_pace_s(track, from - 128, from);
+        if (pace < SLOWEST_LOADER && !ht_is_echo(track, end, far, level_db))
             end = far;
     }
     return ht_is_echo(track, from, end, level_db) ? from : end;

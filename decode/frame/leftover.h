@@ -14,10 +14,10 @@ int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_load
 int ht_leftover_start(const ht_cells *track, int from, int to);
 int ht_leftover_end(const ht_cells *track, int from, int to);
 
-/* Whether the cells hold bits that a computer wrote, and not music, speech or a motor's start. */
-bool ht_is_data(const ht_cells *track, int from, int to, bool runs_into_leader);
+/* Where the bits end that a computer wrote; `from` if all is music, speech or a motor's start. */
+int ht_data_end(const ht_cells *track, int from, int to, bool runs_into_leader);
 
-/* The same for a few cells: they keep time, and none is in doubt. */
+/* Whether a few cells keep time, with none in doubt. */
 bool ht_is_written(const ht_cells *track, int from, int to);
 
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db);

@@ -10,7 +10,8 @@ enum {
     MOST_AGAINST = 13 * HT_NAT,
     HEADER_AGAINST = 16 * HT_NAT,
     PLAIN_LEADER_BITS = 64 * 8,
-    SHORTEST_LEADER_BITS = 4 * 8,
+    SHORTEST_LEADER_BITS = 4 * 8,  /* after a silence */
+    SHORTEST_JOINED_BITS = 24 * 8, /* after other cells */
 };
 
 typedef struct {
@@ -171,9 +172,11 @@ bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, 
             start->leader = find_primo_leader(track->at, start->leader, from);
         if (start->leader < from)
             start->leader = from;
-        if (start->plain ||
-            (!primo && sync - start->leader >= SHORTEST_LEADER_BITS &&
-             opens_island(track->at, start->leader) && ht_is_written(track, sync - 8, body + 16)))
+        if (start->plain || (!primo &&
+                             sync - start->leader >= (opens_island(track->at, start->leader)
+                                                          ? SHORTEST_LEADER_BITS
+                                                          : SHORTEST_JOINED_BITS) &&
+                             ht_is_written(track, sync - 8, body + 16)))
             return true;
     }
     return false;

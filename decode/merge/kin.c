@@ -48,7 +48,9 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
     if (!related) {
         ht_cells_free(&merged.cells);
         /* Shapeless bits under a file are its crosstalk, or that file as a wrong modem heard it. */
-        if (worse->headed || worse->kind != HT_KIND_UNKNOWN)
+        const double shared_s = fmin(copy->to_s, other->to_s) - fmax(copy->from_s, other->from_s);
+        if (worse->headed || worse->kind != HT_KIND_UNKNOWN ||
+            shared_s < (worse->to_s - worse->from_s) / 2)
             return false;
         merged = worse == copy ? *other : *copy;
         merged.cells = (ht_cells){0};

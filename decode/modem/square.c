@@ -181,7 +181,7 @@ void ht_square_track(ht_pass *pass)
     ht_square_trellis_init(&trellis, pass, SLACK);
     float *sum = pass->scratch[0];
     guess_levels(&trellis, pass, sum);
-    for (int round = 0; round < 2; round++) {
+    for (int round = 0; round < (pass->trial ? 1 : 2); round++) {
         if (round > 0)
             spread_levels(pass, sum);
         ht_square_sum(pass->matched, sum, trellis.weight, pass->count, sum);
@@ -227,7 +227,8 @@ void ht_square_weigh(ht_pass *pass)
         const float level = beats->level[k] = fabsf(beats->level[k]);
         const float sharpening =
             ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
-        beats->evidence[k] *= beats->bit[k] ? sharpening : -sharpening;
+        beats->evidence[k] =
+            (pass->trial ? 1 : beats->evidence[k]) * (beats->bit[k] ? sharpening : -sharpening);
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);
         /* What a pause leaves unexplained must not deafen the cells beside it. */

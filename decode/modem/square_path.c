@@ -1,6 +1,7 @@
 #include "decode/modem/square_path.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     GROUP = 4, /* no cell is shorter, so that many positions advance at once */
@@ -165,6 +166,20 @@ static int state_after(const ht_branch *branch, int sign)
     return branch->holds ? HELD : branch->bit + 2 * (sign ^ branch->flips);
 }
 
+static inline void fill_groups(float (*groups)[GROUP], int count, float value)
+{
+    for (int group = 0; group < count; group++) {
+        for (int i = 0; i < GROUP; i++)
+            groups[group][i] = value;
+    }
+}
+
+static inline void store_groups(float (*groups)[GROUP], int count, float *const *signals, int at)
+{
+    for (int group = 0; group < count; group++)
+        memcpy(signals[group] + at, groups[group], sizeof groups[group]);
+}
+
 static float best_of_group(float *const *scores, int states, int at, float best)
 {
     for (int state = 0; state < states; state++) {
@@ -201,14 +216,10 @@ float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const f
     float rest = trellis->pause_cost; /* a path may start anywhere for nothing */
     for (int at = 0; at <= pass->count; at += GROUP) {
         float top[STATES][GROUP];
-        for (int i = 0; i < STATES * GROUP; i++)
-            top[i / GROUP][i % GROUP] = rest - trellis->pause_cost;
+        fill_groups(top, STATES, rest - trellis->pause_cost);
         for (int b = 0; b < trellis->branch_count; b++)
             forward_branch(&trellis->branches[b], trellis->signs, forward, sum, at, top);
-        for (int state = 0; state < states; state++) {
-            for (int i = 0; i < GROUP; i++)
-                forward[state][at + i] = top[state][i];
-        }
+        store_groups(top, states, forward, at);
         pass->scratch[THROUGH][at / GROUP] = rest;
         rest = best_of_group(forward, states, at, rest);
     }
@@ -324,18 +335,14 @@ static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const 
     for (int at = last; at >= 0; at -= GROUP) {
         float top[STATES][GROUP];
         float through[2][GROUP];
-        for (int i = 0; i < STATES * GROUP; i++) {
-            top[i / GROUP][i % GROUP] = rest - trellis->pause_cost;
-            through[i / GROUP % 2][i % GROUP] = NEVER;
-        }
+        fill_groups(top, STATES, rest - trellis->pause_cost);
+        fill_groups(through, 2, NEVER);
         for (int b = 0; b < trellis->branch_count; b++) {
             const ht_branch *branch = &trellis->branches[b];
             backward_branch(branch, trellis->signs, pass, sum, at, top, through[branch->bit]);
         }
-        for (int i = 0; i < states * GROUP; i++)
-            backward[i / GROUP][at + i % GROUP] = top[i / GROUP][i % GROUP];
-        for (int i = 0; i < 2 * GROUP; i++)
-            pass->scratch[THROUGH + i / GROUP][at + i % GROUP] = through[i / GROUP][i % GROUP];
+        store_groups(top, states, backward, at);
+        store_groups(through, 2, pass->scratch + THROUGH, at);
         rest = best_of_group(backward, states, at, rest);
     }
 }

@@ -8,7 +8,8 @@
 
 enum {
     SEED_ROUNDS = 3,
-    MOST_TRIED = 4
+    MOST_TRIED = 4,
+    PATIENCE = 3
 };
 
 /* Leads in nats a sample. A pulse train has 0.2 over noise at 12 dB, and 0.07 at 8 dB. */
@@ -19,6 +20,9 @@ static const float LOCK_COST = 30; /* for all that a lock has fitted to these ve
 /* With this little left over, nothing else can be the signal. */
 static const float PLAIN_RESIDUAL = 0.08F;
 static const float LEAST_PROMISE = 0.3F;
+static const float HIGH_PROMISE = 0.8F;
+/* A square signal explains more than this at once, even at its noise limit. */
+static const float HOPELESS_RESIDUAL = 0.65F;
 /* The share of a stretch that must hold the signal. A lock learned from less is a poor one. */
 static const float HEARD_TO_LOCK = 0.6F;
 static const float HEARD_TO_RELEARN = 0.85F;
@@ -35,7 +39,7 @@ typedef struct {
 
 static ht_fit try_lock(const contest *c, const ht_lock *lock)
 {
-    ht_pass_run(c->pass, lock, c->samples, c->count, -1);
+    ht_pass_try(c->pass, lock, c->samples, c->count);
     return ht_fit_measure(c->pass, 0, c->count);
 }
 
@@ -46,15 +50,17 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     for (int round = 0; round < (incumbent ? 1 : SEED_ROUNDS); round++) {
         ht_learn(lock, c->pass, 0, c->count, 1);
         fit = try_lock(c, lock);
-        if (fit.cells == 0 && (round > 0 || !lock->modem->code))
+        if (lock->modem->code ? fit.residual > HOPELESS_RESIDUAL * fit.power ||
+                                    (round > 0 && !ht_fit_is_regular(&fit))
+                              : fit.cells == 0)
             return;
     }
     const float cost = ht_fit_cost(c->pass, 0, c->count);
     /* Pulses that are nearly all ones are more likely a leader of half the period. */
-    const bool all_ones = !lock->modem->code && fit.ones > fit.cells * 4 / 5;
-    const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count * (all_ones ? 5 : 1);
-    c->plain |=
-        fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2 && (incumbent || !all_ones);
+    if (!incumbent && !lock->modem->code && fit.ones > fit.cells * 9 / 10)
+        return;
+    const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
+    c->plain |= fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
     if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
         cost >= c->noise_cost || cost + handicap >= c->best_cost)
         return;
@@ -64,8 +70,9 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     c->best_cost = cost + handicap;
 }
 
-/* Trains the most promising seeds of the pulse modem or of the square ones. */
-static void enter_seeds(contest *c, const ht_modem *only, bool squares)
+/* Trains the most promising seeds of the pulse modem or of the square ones, and returns the
+ * highest promise. */
+static float enter_seeds(contest *c, const ht_modem *only, bool squares)
 {
     ht_seed seeds[HT_MODEM_COUNT * HT_SEEDS_MAX];
     int count = 0;
@@ -74,14 +81,14 @@ static void enter_seeds(contest *c, const ht_modem *only, bool squares)
         if ((!only || only == modem) && squares == (modem->code != NULL))
             count += modem->seed(modem, c->pass, c->samples, c->count, seeds + count);
     }
-    float needed = LEAST_PROMISE;
+    float highest = 0;
     for (int tried = 0; tried < MOST_TRIED && count > 0; tried++) {
         ht_seed *top = seeds;
         for (int i = 1; i < count; i++)
             top = seeds[i].promise > top->promise ? &seeds[i] : top;
-        if (top->promise < needed)
-            return;
-        needed = ht_maxf(needed, 0.6F * top->promise);
+        highest = ht_maxf(highest, top->promise);
+        if (top->promise < ht_maxf(LEAST_PROMISE, 0.6F * highest))
+            break;
         /* Each modem gets a turn before any gets a second. */
         for (int i = 0; i < count; i++)
             seeds[i].promise *= seeds[i].lock.modem == top->lock.modem ? 0.8F : 1;
@@ -89,6 +96,7 @@ static void enter_seeds(contest *c, const ht_modem *only, bool squares)
         try_lock(c, &top->lock);
         enter(c, &top->lock, false);
     }
+    return highest;
 }
 
 /* Gaussian noise has a kurtosis of 3; a square wave, of 1 to 2. */
@@ -99,6 +107,15 @@ static bool sounds_like_hiss(const ht_search *search, const contest *c, float po
         squares[t] = ht_square(c->samples[t]) / power;
     const float kurtosis = ht_dot(squares, squares, c->count) / (float)c->count;
     return power < 3 * search->hiss_power && kurtosis > 2.7F;
+}
+
+/* This is the dearest part, so through speech and music it runs on every few stretches only. */
+static void try_squares(ht_search *search, contest *c)
+{
+    if (search->vain_tries++ >= PATIENCE && search->vain_tries % PATIENCE != 0)
+        return;
+    if (enter_seeds(c, search->only, true) > HIGH_PROMISE || (c->best.modem && c->best.modem->code))
+        search->vain_tries = 0;
 }
 
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
@@ -120,7 +137,7 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     if (!c.plain)
         enter_seeds(&c, search->only, false);
     if (!c.plain && !sounds_like_hiss(search, &c, power))
-        enter_seeds(&c, search->only, true);
+        try_squares(search, &c);
 
     if (c.best.modem)
         *found = c.best;

@@ -144,6 +144,13 @@ void ht_pass_run(ht_pass *pass, const ht_lock *lock, const float *samples, int c
     lock->modem->weigh(pass);
 }
 
+void ht_pass_try(ht_pass *pass, const ht_lock *lock, const float *samples, int count)
+{
+    pass->trial = true;
+    ht_pass_run(pass, lock, samples, count, -1);
+    pass->trial = false;
+}
+
 int ht_beats_find(const ht_beats *beats, float time)
 {
     int low = 0;

@@ -54,6 +54,8 @@ typedef struct {
     int count;
     float anchor; /* the time of a cell that is already settled, or negative */
 
+    bool trial;
+
     ht_filter pulse;
     float *white, *matched, *residual, *noise;
     float variance[HT_NOISE_BLOCKS]; /* of `noise` */
@@ -70,6 +72,9 @@ ht_pass *ht_pass_create(void); /* end it with free() */
 
 /* `samples` must be readable HT_PAD before and after the window. */
 void ht_pass_run(ht_pass *pass, const ht_lock *lock, const float *samples, int count, float anchor);
+
+/* The same, to try a lock out: the beats' evidence may be rough. */
+void ht_pass_try(ht_pass *pass, const ht_lock *lock, const float *samples, int count);
 
 /* Only the first steps: fills `white` and `matched`. */
 void ht_pass_filter(ht_pass *pass, const ht_lock *lock, const float *samples, int count);
