@@ -192,6 +192,27 @@ static bool cross_to_mark(ht_layout *l, block last)
     return true;
 }
 
+/* A block mark that has slipped by one bit reads as an end mark. Then the blocks go on, each at the
+ * time that its address foretells. */
+static bool blocks_go_on(const ht_layout *l, block last)
+{
+    const int size = last.length + BLOCK_EXTRA;
+    const int reach = l->at + (MOST_LOST_BLOCKS + 1) * size * l->stride;
+    for (int at = l->at + l->stride; at < reach && ht_layout_has(l, at, BLOCK_EXTRA); at++) {
+        const int due =
+            ht_layout_byte(l, at, 0) == HT_SYSTEM_BLOCK ? blocks_between(l, at, last) * size : 0;
+        if (due > 0 && abs(ht_layout_bytes_by_time(l, at) - due) <= 2 + due / 8)
+            return true;
+    }
+    return false;
+}
+
+static bool is_end(const ht_layout *l, bool may_be_block, block last)
+{
+    return ht_layout_has(l, l->at, END_SIZE) && ht_layout_may_be(l, l->at, 0, HT_SYSTEM_END) &&
+           (!may_be_block || is_last(l, l->at)) && !blocks_go_on(l, last);
+}
+
 static void walk_blocks(ht_layout *l)
 {
     block last = {0};
@@ -204,8 +225,7 @@ static void walk_blocks(ht_layout *l)
             last = (block){ht_layout_word(l, l->at, 2), length};
             ht_layout_take(l, length + BLOCK_EXTRA);
             note_block(l, offset, length);
-        } else if (ht_layout_may_be(l, l->at, 0, HT_SYSTEM_END) &&
-                   ht_layout_has(l, l->at, END_SIZE) && (!headed || is_last(l, l->at))) {
+        } else if (is_end(l, headed, last)) {
             ht_layout_take(l, END_SIZE);
             ht_layout_rule(l, offset, HT_SYSTEM_END, HT_SUREST);
             if (!l->bits.failed)

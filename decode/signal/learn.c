@@ -12,6 +12,9 @@
 static const float STEP_PRICE = 0.01F;
 static const float TAIL_PRICE = 8e-5F;
 
+static const float SPEED_RANGE = 1.6F; /* of a square signal */
+static const float MOST_CROSSTALK = 0.1F;
+
 typedef struct {
     int from, count;
     int first_beat, end_beat;
@@ -86,6 +89,18 @@ void ht_floor_noise(float *lags, float signal_power)
     lags[0] += HT_NOISE_FLOOR * signal_power + 1e-20F;
 }
 
+/* The most that the matched filter shows of a pulse around where the next one can be. */
+static float crosstalk(const ht_lock *lock)
+{
+    ht_filter pulse;
+    ht_lock_pulse(lock, &pulse);
+    float most = 0;
+    for (int lag = (int)(0.45F * lock->timing.length[0]); lag < pulse.count && !lock->modem->code;
+         lag++)
+        most = ht_maxf(most, fabsf(ht_dot(pulse.taps, pulse.taps + lag, pulse.count - lag)));
+    return most / pulse.energy;
+}
+
 /* A long whitener cuts a narrow notch, but it also smears each pulse over the next. It is kept only
  * where it removes real noise, and not the small misfit that beats in step with the signal. */
 static void design_whitener(ht_lock *lock, float signal_power)
@@ -93,7 +108,13 @@ static void design_whitener(ht_lock *lock, float signal_power)
     float brief[HT_WHITENER_TAPS] = {0};
     const float left = ht_whitener(lock->noise_lags, HT_BRIEF_WHITENER_TAPS, brief);
     const float gain = left - ht_whitener(lock->noise_lags, HT_WHITENER_TAPS, lock->whitener);
-    if (gain < 0.05F * left || gain < 0.005F * signal_power)
+    const bool worth_it = gain > 0.05F * left && gain > 0.005F * signal_power;
+    for (int taps = HT_WHITENER_TAPS - 6;
+         worth_it && taps > HT_BRIEF_WHITENER_TAPS && crosstalk(lock) > MOST_CROSSTALK; taps -= 6) {
+        ht_fill(lock->whitener, 0, HT_WHITENER_TAPS);
+        ht_whitener(lock->noise_lags, taps, lock->whitener);
+    }
+    if (!worth_it)
         ht_move(lock->whitener, brief, HT_WHITENER_TAPS);
 }
 
@@ -134,19 +155,22 @@ static void centre_response(float *response)
         ht_move(response + 1, response, HT_RESPONSE_TAPS - 1);
 }
 
-static void limit_timing(ht_lock *lock)
+/* `ones` is the share of ones among the cells, whose mean length is known best and is kept. */
+static void limit_timing(ht_lock *lock, float ones)
 {
     float *length = lock->timing.length;
-    const double *cell_s = lock->modem->cell_s;
-    if (!lock->modem->code) {
-        length[0] = length[1] = ht_clamp(length[0], HT_PULSE_CELL_MIN, HT_PULSE_CELL_MAX);
+    const ht_modem *modem = lock->modem;
+    const float mean = length[0] + ones * (length[1] - length[0]);
+    if (!modem->code) {
+        length[0] = length[1] = ht_clamp(mean, HT_PULSE_CELL_MIN, HT_PULSE_CELL_MAX);
         return;
     }
-    length[0] = ht_clamp(length[0], (float)(cell_s[0] * HT_WORKING_RATE_HZ / 1.6),
-                         (float)(cell_s[0] * HT_WORKING_RATE_HZ * 1.6));
-    const float usual = length[0] * (float)(cell_s[1] / cell_s[0]);
-    length[1] = ht_clamp(length[1], usual / lock->modem->code->ratio_slack,
-                         usual * lock->modem->code->ratio_slack);
+    const float usual_ratio = (float)(modem->cell_s[1] / modem->cell_s[0]);
+    const float ratio = ht_clamp(length[1] / length[0], usual_ratio / modem->code->ratio_slack,
+                                 usual_ratio * modem->code->ratio_slack);
+    const float usual = (float)(modem->cell_s[0] * HT_WORKING_RATE_HZ);
+    length[0] = ht_clamp(mean / (1 + ones * (ratio - 1)), usual / SPEED_RANGE, usual * SPEED_RANGE);
+    length[1] = length[0] * ratio;
 }
 
 static void learn_timing(ht_lock *lock, const ht_beats *beats, const lesson *l)
@@ -167,7 +191,7 @@ static void learn_timing(ht_lock *lock, const ht_beats *beats, const lesson *l)
     for (int bit = 0; bit < 2; bit++)
         lock->timing.length[bit] *= (stretch[bit] + prior * both) / (counts[bit] + prior);
     lock->timing.middle = ht_clamp(middle / (counts[1] + prior), 0.4F, 0.6F);
-    limit_timing(lock);
+    limit_timing(lock, counts[1] / (counts[0] + counts[1] + 1e-3F));
 }
 
 /* Rescales the response so that the usual level is 1, and notes the noise beside it. */

@@ -16,7 +16,7 @@ enum {
     SPLIT_STEP = 512,
     LESSON = 3 * SLICE,
     LESSON_EVERY = 4 * HOP,
-    AUDIT_EVERY = HOP,
+
     DROPOUT_STEP = 128,
     SHORTEST_PROBE = 256,
     HISTORY = LOOKBACK + MARGIN + HT_PAD,
@@ -39,7 +39,7 @@ struct ht_receiver {
     int64_t cursor;     /* cells before it have been handed on */
     int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
     int64_t searched;   /* the search has been up to here */
-    int64_t next_audit, next_lesson;
+    int64_t next_audit, audit_gap, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
     float buffer[CAPACITY];
 };
@@ -262,7 +262,8 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
     r->settled = r->lock.proven ? split : r->settled;
     r->lock = *found;
-    r->next_lesson = 0;
+    r->next_lesson = r->next_audit = 0;
+    r->audit_gap = SLICE;
 }
 
 static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
@@ -288,7 +289,8 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
         }
         const int64_t probe_end = earlier(at + HT_PROBE_SAMPLES, r->end);
         r->searched = probe_end;
-        r->next_audit = at + AUDIT_EVERY;
+        r->audit_gap = earlier(2 * r->audit_gap, HOP);
+        r->next_audit = at + r->audit_gap;
         r->lock.proven |= r->lock.modem && fit_between(w, at, earlier(at + SLICE, to)).varied;
         ht_lock found;
         const bool heard = r->lock.modem && fit_between(w, at, earlier(probe_end, to)).cells > 2;
