@@ -1,5 +1,5 @@
-/* A first guess at a square signal: a short best path at each speed and each turn of phase that a
- * deck may have added, of which a half turn is the opposite polarity. */
+/* A first guess at a square signal: a short best path at each speed, in each polarity, for a few
+ * kinds of deck: one that keeps the shape, one that turns its phase, and one without bass. */
 #include "decode/modem/square.h"
 
 #include "decode/modem/square_path.h"
@@ -9,56 +9,67 @@
 enum {
     TRIAL_SAMPLES = 1024,
     SPEEDS = 7,
-    QUARTER_TURNS = 4,
     HILBERT_REACH = 31
 };
 
 static const double SLOWEST = 0.76;
 static const double SPEED_STEP = 1.1;
+static const float THIN_DECAY = 0.7F; /* a sample: a high-pass at 1.2 kHz */
 static const float TRIAL_SLACK = 0.04F;
 
-static void turn_response(ht_lock *lock, int quarter_turns)
+typedef enum {
+    PLAIN,
+    TURNED,
+    THIN,
+    DECKS
+} deck;
+
+static void guess_response(ht_lock *lock, deck kind, float sign)
 {
-    const float sign = quarter_turns < 2 ? 1 : -1;
     float *centre = lock->response + HT_REACH;
-    if (quarter_turns % 2 == 0) {
-        *centre = sign;
+    if (kind == TURNED) {
+        for (int i = -HILBERT_REACH; i <= HILBERT_REACH; i += 2)
+            centre[i] = sign * 2 / (float)(HT_PI * i);
+        ht_taper(centre - HILBERT_REACH, 2 * HILBERT_REACH + 1, HILBERT_REACH / 2);
         return;
     }
-    for (int i = -HILBERT_REACH; i <= HILBERT_REACH; i += 2)
-        centre[i] = sign * 2 / (float)(HT_PI * i);
-    ht_taper(centre - HILBERT_REACH, 2 * HILBERT_REACH + 1, HILBERT_REACH / 2);
+    *centre = sign;
+    for (int i = 1; i < HT_REACH && kind == THIN; i++)
+        centre[i] = -sign * (1 - THIN_DECAY) * powf(THIN_DECAY, (float)(i - 1));
 }
 
 /* The share of the signal's energy that the best path explains, roughly. */
-static float try_speed(ht_pass *pass, const float *size)
+static float try_speed(ht_pass *pass, float power, float *level)
 {
     ht_square_trellis trellis;
     ht_square_trellis_init(&trellis, pass, TRIAL_SLACK);
-    ht_square_sum(pass->matched, size, trellis.weight, pass->count, pass->scratch[0]);
+    const float *length = pass->lock->timing.length;
+    const float usual = (trellis.energy[0] + trellis.energy[1]) / (length[0] + length[1]);
+    *level = sqrtf(power / (usual * pass->pulse.energy)) + 1e-12F;
+    ht_square_sum(pass->matched, NULL, trellis.weight / *level, pass->count, pass->scratch[0]);
     return ht_square_forward(&trellis, pass, pass->scratch[0]) /
-           (trellis.weight * (float)pass->count / 2);
+           (trellis.weight * usual * (float)pass->count / 2);
 }
 
-static ht_seed best_speed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
-                          int quarter_turns)
+static ht_seed best_speed(ht_lock lock, ht_pass *pass, const float *samples, int count)
 {
-    ht_lock lock = {.modem = modem, .whitener = {1}};
-    turn_response(&lock, quarter_turns);
     ht_pass_filter(pass, &lock, samples, count);
-    const float rms = sqrtf(ht_dot(pass->matched, pass->matched, count) / (float)count) + 1e-12F;
-    ht_fill(pass->scratch[1], rms, count);
+    const float power = ht_dot(samples, samples, count) / (float)count;
     ht_seed best = {.promise = -1};
+    float best_level = 0;
     for (int step = 0; step < SPEEDS; step++) {
         for (int bit = 0; bit < 2; bit++)
-            lock.timing.length[bit] = (float)(modem->cell_s[bit] * HT_WORKING_RATE_HZ /
+            lock.timing.length[bit] = (float)(lock.modem->cell_s[bit] * HT_WORKING_RATE_HZ /
                                               (SLOWEST * pow(SPEED_STEP, step)));
-        const float promise = try_speed(pass, pass->scratch[1]);
-        if (promise > best.promise)
+        float level = 0;
+        const float promise = try_speed(pass, power, &level);
+        if (promise > best.promise) {
             best = (ht_seed){lock, promise};
+            best_level = level;
+        }
     }
     for (int i = 0; i < HT_RESPONSE_TAPS; i++)
-        best.lock.response[i] *= rms;
+        best.lock.response[i] *= best_level;
     return best;
 }
 
@@ -66,10 +77,13 @@ int ht_square_seed(const ht_modem *modem, ht_pass *pass, const float *samples, i
                    ht_seed *seeds)
 {
     const int trial = count < TRIAL_SAMPLES ? count : TRIAL_SAMPLES;
-    const int turns = modem->code->middle[0] == 1 ? QUARTER_TURNS / 2 : QUARTER_TURNS;
+    const int signs = modem->code->middle[0] == 1 ? 1 : 2; /* a code that flips has no polarity */
     seeds[0].promise = seeds[1].promise = -1;
-    for (int turn = 0; turn < turns; turn++) {
-        const ht_seed seed = best_speed(modem, pass, samples + (count - trial) / 2, trial, turn);
+    for (int guess = 0; guess < signs * DECKS; guess++) {
+        ht_lock lock = {.modem = modem, .whitener = {1}};
+        guess_response(&lock, (deck)(guess % DECKS), guess < DECKS ? 1 : -1);
+        /* If a leader gives way to data here, the data is at the end. */
+        const ht_seed seed = best_speed(lock, pass, samples + count - trial, trial);
         if (seed.promise > seeds[0].promise) {
             seeds[1] = seeds[0];
             seeds[0] = seed;

@@ -129,6 +129,8 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     c.noise_cost =
         ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
     const ht_fit fit = current ? try_lock(&c, current) : (ht_fit){0};
+    if (fit.heard > HEARD_TO_RELEARN && fit.pauses <= 1) /* so steady a rhythm is no speech */
+        search->vain_tries = 0;
     if (fit.cells > 0) {
         c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;
         ht_lock relearned = *current;

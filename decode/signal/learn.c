@@ -86,7 +86,10 @@ static void learn_response(ht_lock *lock, ht_pass *pass, const lesson *l, float 
 
 void ht_floor_noise(float *lags, float signal_power)
 {
+    float brief[HT_BRIEF_WHITENER_TAPS];
     lags[0] += HT_NOISE_FLOOR * signal_power + 1e-20F;
+    /* Nor is it worth lifting a band that a filter has emptied by more than 10 dB. */
+    lags[0] += 0.1F * ht_whitener(lags, HT_BRIEF_WHITENER_TAPS, brief);
 }
 
 /* The most that the matched filter shows of a pulse around where the next one can be. */

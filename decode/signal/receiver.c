@@ -14,7 +14,8 @@ enum {
     MARGIN = 1536,         /* on each side, for the path and the averages to settle */
     LOOKBACK = 12 * SLICE, /* a new lock is tried this far back, to get the end of a leader */
     SPLIT_STEP = 512,
-    LESSON = 3 * SLICE,
+    LESSON = 4 * SLICE,
+    REHEARSALS = 3,
     LESSON_EVERY = 4 * HOP,
 
     DROPOUT_STEP = 128,
@@ -39,6 +40,7 @@ struct ht_receiver {
     int64_t cursor;     /* cells before it have been handed on */
     int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
     int64_t searched;   /* the search has been up to here */
+    int rehearsals;
     int64_t next_audit, audit_gap, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
     float buffer[CAPACITY];
@@ -264,6 +266,7 @@ static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t 
     r->lock = *found;
     r->next_lesson = r->next_audit = 0;
     r->audit_gap = SLICE;
+    r->rehearsals = 0;
 }
 
 static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
@@ -304,33 +307,44 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
     return false;
 }
 
-/* Learns from the latest stretch that the lock followed well; on a good tape, not every time. */
-static void keep_learning(ht_receiver *r, window w, int64_t to)
+/* The end of the latest stretch of LESSON samples that the lock followed well; 0 if there is none.
+ */
+static int64_t find_lesson(const ht_receiver *r, window w, int64_t to, ht_fit *fit)
 {
     for (int64_t end = to; end - LESSON >= r->cursor; end -= SLICE) {
-        const ht_fit fit = fit_between(w, end - LESSON, end);
-        if (!ht_fit_is_regular(&fit) || fit.heard < 0.9F)
-            continue;
-        const int last = (int)(end - w.origin);
-        if (end < r->next_lesson && fit.residual < GOOD_FIT * fit.power) {
-            ht_learn_timing(&r->lock, w.pass, last - LESSON, last);
-        } else {
-            ht_learn(&r->lock, w.pass, last - LESSON, last, LEARNING_RATE);
-            r->next_lesson = end + LESSON_EVERY;
-        }
-        return;
+        *fit = fit_between(w, end - LESSON, end);
+        if (ht_fit_is_regular(fit) && fit->heard > 0.9F)
+            return end;
     }
+    return 0;
+}
+
+/* Returns true if the window should be read again: a lock that has seen little but a leader has
+ * much to learn from its first data. On a good tape, the speed is all that it learns every time. */
+static bool learn(ht_receiver *r, window w, int64_t to)
+{
+    ht_fit fit;
+    const int64_t end = find_lesson(r, w, to, &fit);
+    const bool good = end > 0 && fit.residual < GOOD_FIT * fit.power;
+    const bool rehearsal = end > 0 && !good && fit.varied && r->rehearsals < REHEARSALS;
+    if (!rehearsal)
+        hand_on(r, w, to);
+    r->rehearsals += rehearsal;
+    const int last = (int)(end - w.origin);
+    if (good && end < r->next_lesson) {
+        ht_learn_timing(&r->lock, w.pass, last - LESSON, last);
+    } else if (end > 0) {
+        ht_learn(&r->lock, w.pass, last - LESSON, last, rehearsal ? 1 : LEARNING_RATE);
+        r->next_lesson = end + LESSON_EVERY;
+    }
+    return rehearsal;
 }
 
 static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
 {
     const window w = r->lock.modem ? run_window(r, pass, &r->lock, r->cursor, to) : (window){0};
-    if (search_window(r, w, to))
+    if (search_window(r, w, to) || (r->lock.modem && learn(r, w, to)))
         return;
-    if (r->lock.modem) {
-        hand_on(r, w, to);
-        keep_learning(r, w, to);
-    }
     r->cursor = to;
 }
 
