@@ -25,7 +25,7 @@ struct job {
     size_t index;
     double fraction; /* guarded by the terminal's lock */
     enum outcome outcome;
-    ht_tape *tape; /* kept when everything goes into one file */
+    ht_tape *tape; /* kept if it came live, or everything goes into one file */
     bool live;
 };
 
@@ -109,7 +109,7 @@ static enum outcome run_job(struct job *job)
     if (source_read(&source, paths, count, options)) {
         outcome = save_results(job, &source, folder) ? source_outcome(&source) : OUTCOME_FAILED;
         job->live = source.live;
-        if (rescue->to_file) {
+        if (rescue->to_file || job->live) {
             job->tape = source.tape;
             source.tape = NULL;
         }
@@ -151,14 +151,21 @@ static void run_jobs(struct rescue *rescue)
     progress_clear();
 }
 
-/* What came through a pipe cannot be read again, so it goes into a folder rather than nowhere. */
+/* What came through a pipe cannot be read again, so it goes into another folder rather than
+ * nowhere: here, or failing that on what may be another disk. */
 static void save_elsewhere(const struct rescue *rescue, const struct job *job)
 {
     struct options options = rescue->options;
     options.no_report = true;
-    const char *folder = rescue->inputs.names[job->index];
-    if (write_folder(folder, &(struct source){.tape = job->tape}, &options))
-        complain("the files are saved in %s instead", folder);
+    const char *const places[] = {"", temporary_folder()};
+    bool saved = !job->live || ht_tape_count(job->tape) == 0;
+    for (size_t i = 0; !saved && i < sizeof places / sizeof *places; i++) {
+        char *folder = path_join(places[i], rescue->inputs.names[job->index]);
+        saved = write_folder(folder, &(struct source){.tape = job->tape}, &options);
+        if (saved)
+            complain("the files are saved in %s instead", folder);
+        free(folder);
+    }
 }
 
 static enum outcome save_as_one(const struct rescue *rescue)
@@ -172,9 +179,6 @@ static enum outcome save_as_one(const struct rescue *rescue)
     if (ht_tape_count(tape) > 0)
         outcome = worse(outcome, save_tape(tape, &rescue->destination, &rescue->options));
     ht_tape_destroy(tape);
-    for (size_t i = 0; outcome == OUTCOME_FAILED && i < rescue->job_count; i++)
-        if (rescue->jobs[i].live)
-            save_elsewhere(rescue, &rescue->jobs[i]);
     return outcome;
 }
 
@@ -244,9 +248,11 @@ static enum outcome run(const struct options *options)
     if (prepare(&rescue)) {
         signals_defer();
         run_jobs(&rescue);
-        if (rescue.to_file)
-            outcome = worse(outcome, save_as_one(&rescue));
-        outcome = worse(outcome, sum_up(&rescue));
+        enum outcome saving = rescue.to_file ? save_as_one(&rescue) : OUTCOME_SOUND;
+        for (size_t i = 0; i < rescue.job_count; i++)
+            if (worse(saving, rescue.jobs[i].outcome) == OUTCOME_FAILED)
+                save_elsewhere(&rescue, &rescue.jobs[i]);
+        outcome = worse(worse(outcome, saving), sum_up(&rescue));
     } else {
         outcome = OUTCOME_FAILED;
     }

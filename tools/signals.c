@@ -71,16 +71,20 @@ static bool replace_entry(char *before, char *after)
     return false;
 }
 
+const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
 /* Not mkstemp: a file that will be renamed into place needs the usual permissions. */
 int temporary_create(const char *folder, char **path)
 {
     static atomic_uint serial;
     mode_t mode = folder ? 0666 : 0600;
-    if (!folder)
-        folder = getenv("TMPDIR");
     int cause = EEXIST;
     for (int i = 0; i < MAX_ATTEMPTS && cause == EEXIST; i++) {
-        *path = text_format("%s/.httape-%ld-%u.part", folder && *folder ? folder : "/tmp",
+        *path = text_format("%s/.httape-%ld-%u.part", folder ? folder : temporary_folder(),
                             (long)getpid(), serial++);
         int fd = open(*path, O_RDWR | O_CREAT | O_EXCL, mode);
         if (fd >= 0) {

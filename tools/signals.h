@@ -10,7 +10,8 @@ void signals_install(void);
 void signals_defer(void);
 bool was_interrupted(void);
 
-/* Creates an empty file in `folder`, or in the system's if that is NULL. Returns its descriptor, or
+const char *temporary_folder(void);
+/* Creates an empty file in `folder`, or in that one if that is NULL. Returns its descriptor, or
  * -1 with errno set. */
 int temporary_create(const char *folder, char **path);
 /* Removes the file, unless it has been renamed, and frees `path`, which may be NULL. */

@@ -210,14 +210,7 @@ static bool read_tapped(struct reading *reading, int copy_fd, ht_error *error)
     if (!tap)
         return fail(error, "cannot be opened", errno);
     bool done = read_by_content(reading, error);
-    int read_failure = 0, copy_failure = 0;
-    tap_close(tap, &read_failure, &copy_failure);
-    if (copy_failure)
-        complain("%s: the copy of the audio is cut short: %s", reading->label,
-                 strerror(copy_failure));
-    if (read_failure)
-        complain("%s: cannot be read: %s", reading->label, strerror(read_failure));
-    reading->source->incomplete |= read_failure || copy_failure;
+    reading->source->incomplete |= !tap_close(tap);
     return done;
 }
 

@@ -7,12 +7,13 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "tools/output.h"
 #include "tools/signals.h"
-#include "tools/text.h"
+#include "tools/terminal.h"
 
 enum {
     BLOCK_SIZE = 1 << 16,
@@ -22,7 +23,7 @@ enum {
 
 struct tap {
     int from_fd, to_fd, copy_fd, saved_stdin;
-    int read_failure, copy_failure;
+    bool failed;
     atomic_bool closing;
     pthread_t thread;
 };
@@ -36,6 +37,12 @@ bool is_pipe(const char *path)
     return !failed && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
 }
 
+static void fail(struct tap *tap, const char *what)
+{
+    complain("%s: %s", what, strerror(errno));
+    tap->failed = true;
+}
+
 /* Returns false at the end of the input. */
 static bool pass_block(struct tap *tap)
 {
@@ -43,12 +50,12 @@ static bool pass_block(struct tap *tap)
     ssize_t size = read(tap->from_fd, block, sizeof block);
     if (size < 0 && (errno == EINTR || errno == EAGAIN))
         return true;
-    if (size <= 0) {
-        tap->read_failure = size < 0 ? errno : 0;
+    if (size < 0)
+        fail(tap, "the pipe cannot be read");
+    if (size <= 0)
         return false;
-    }
-    if (tap->copy_fd >= 0 && !tap->copy_failure && !write_all(tap->copy_fd, block, (size_t)size))
-        tap->copy_failure = errno;
+    if (tap->copy_fd >= 0 && !tap->failed && !write_all(tap->copy_fd, block, (size_t)size))
+        fail(tap, "decoding goes on, but the audio is no longer being kept");
     return write_all(tap->to_fd, block, (size_t)size);
 }
 
@@ -103,14 +110,14 @@ struct tap *tap_open(const char *path, int copy_fd)
     return NULL;
 }
 
-void tap_close(struct tap *tap, int *read_failure, int *copy_failure)
+bool tap_close(struct tap *tap)
 {
     tap->closing = true;
     char block[BLOCK_SIZE];
     while (fread(block, 1, sizeof block, stdin) > 0) /* the thread may be waiting to write */
         continue;
     pthread_join(tap->thread, NULL);
-    *read_failure = tap->read_failure;
-    *copy_failure = tap->copy_failure;
+    bool whole = !tap->failed;
     release(tap);
+    return whole;
 }

@@ -12,7 +12,8 @@ bool is_pipe(const char *path); /* "-" is one unless it comes from a file */
 /* `path` is "-" or a pipe; `copy_fd` may be -1. One tap is open at a time: a second one waits.
  * Returns NULL with errno set. */
 struct tap *tap_open(const char *path, int copy_fd);
-/* Gives the errno of a failed read, and of a failed write of the copy; else 0. */
-void tap_close(struct tap *tap, int *read_failure, int *copy_failure);
+/* Returns false if reading or copying failed. That is reported as it happens, while the tape can
+ * still be stopped. */
+bool tap_close(struct tap *tap);
 
 #endif

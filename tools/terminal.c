@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -14,6 +15,8 @@ enum {
     BAR_CELLS = 24
 };
 
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local unsigned lock_depth;
 static bool is_quiet;
 static struct {
     double next_s; /* when to draw again; 0 before any work */
@@ -49,12 +52,14 @@ static bool takes_colour(FILE *stream)
 
 void terminal_lock(void)
 {
-    flockfile(stderr);
+    if (lock_depth++ == 0)
+        pthread_mutex_lock(&lock);
 }
 
 void terminal_unlock(void)
 {
-    funlockfile(stderr);
+    if (--lock_depth == 0)
+        pthread_mutex_unlock(&lock);
 }
 
 /* Stops after `width` characters. */

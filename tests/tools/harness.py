@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pty
+import resource
 import select
 import shutil
 import subprocess
@@ -76,6 +77,11 @@ def wav(*channels: list[int]) -> bytes:
         file.setparams((len(channels), 2, RATE_HZ, 0, "NONE", ""))
         file.writeframes(array.array("h", [x for frame in zip(*channels) for x in frame]).tobytes())
     return stream.getvalue()
+
+
+def limit_file_size() -> None:
+    """To the program, this is a disk with room for 1000 bytes."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
 
 def read_some(fd: int) -> bytes:

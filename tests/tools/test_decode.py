@@ -5,7 +5,8 @@ import signal as signals
 from pathlib import Path
 
 from harness import (BAD_SYSTEM, BASIC, DATA, LISTING, LONG_SYSTEM, PATIENCE_S, RATE_HZ, ROOT, SYSTEM,
-                     Case, cas, crc, pulses, read_some, signal, silence, system, wav, with_hole)
+                     Case, cas, crc, limit_file_size, pulses, read_some, signal, silence, system, wav,
+                     with_hole)
 
 OTHER_BASIC = BASIC.replace(b"HI", b"HO")
 
@@ -175,6 +176,12 @@ class Live(Case):
     def test_what_the_output_cannot_hold_goes_into_a_folder(self) -> None:
         self.httape("decode", "-", "-o", "a.cmd", input=wav(signal(BASIC)), status=2)
         self.assertEqual([path.read_bytes() for path in Path().glob("tape-*/tape.cas")], [cas(BASIC)])
+
+    def test_a_recording_that_finds_no_room_does_not_cost_the_files(self) -> None:
+        result = self.httape("decode", "-", "-o", "out", "--no-report", input=wav(signal(BASIC)),
+                             status=1, preexec_fn=limit_file_size)
+        self.assertIn("no longer being kept", result.messages)
+        self.assertEqual(Path("out/tape.cas").read_bytes(), cas(BASIC))
 
     def test_a_bad_output_is_refused_before_the_tape_plays(self) -> None:
         process = self.start("decode", "-", "-o", "no/such/a.cas")

@@ -1,18 +1,12 @@
 """Nothing is lost or half written, and a tape's contents stay text."""
 import json
 import os
-import resource
 import signal
 import time
 import unittest
 from pathlib import Path
 
-from harness import BASIC, ENVIRONMENT, PATIENCE_S, SYSTEM, Case, cas, system
-
-
-def limit_file_size() -> None:
-    """To the program, this is a disk with room for 1000 bytes."""
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+from harness import BASIC, ENVIRONMENT, PATIENCE_S, SYSTEM, Case, cas, limit_file_size, system
 
 
 class Outputs(Case):
