@@ -56,7 +56,7 @@ bool ht_toeplitz_solve(const float *lags, const float *diagonal, const float *ta
                        float *solution)
 {
     float lower[HT_TOEPLITZ_MAX][HT_TOEPLITZ_MAX];
-    float inverse[HT_TOEPLITZ_MAX];
+    float inverse[HT_TOEPLITZ_MAX] = {0};
     for (int i = 0; i < count; i++) {
         for (int j = 0; j < i; j++)
             lower[i][j] = (lags[i - j] - ht_dot(lower[i], lower[j], j)) * inverse[j];

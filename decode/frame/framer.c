@@ -139,7 +139,7 @@ static void frame_leftover(ht_framer *f, int from, int to, double next_db)
             ht_cells_free(&c.copy.cells);
             c = cut(f, from, ht_data_end(track, from, end, end == to && before_file), false);
         }
-        if (!ht_is_echo(track, from, c.end, loud_db))
+        if (c.copy.kind != HT_KIND_UNKNOWN || !ht_is_echo(track, from, c.end, loud_db))
             keep(f, c.copy);
         else
             ht_cells_free(&c.copy.cells);
@@ -227,7 +227,7 @@ void ht_framer_run(ht_framer *framer, double horizon_s)
     if (f->spent)
         ht_cells_append(f->spent, track->at, done);
     ht_cells_drop_front(track, done);
-    f->tried_closed = track->count;
+    f->tried_closed = state == OPEN ? 0 : track->count;
     f->scanned = f->scanned > done ? f->scanned - done : 0;
     f->next_try = track->count + track->count / 4; /* keeps the time linear when starts abound */
 }

@@ -10,7 +10,6 @@ enum {
     FEWEST_VARIED = 7,   /* runs */
     GARBLED_LEADER = 48, /* runs: 1.5 s */
     LEADER_KEPT = 32,
-    ECHO_DB = 8,
 };
 
 static const double LONGEST_GAP_S = 2.5;
@@ -34,7 +33,7 @@ static bool is_steady(const ht_cell *cell)
     int breaks = 0;
     int weak = 0;
     for (int i = 0; i < RUN; i++) {
-        breaks += cell[i].broken;
+        breaks += cell[i].broken && !(i >= 8 && cell[i - 8].broken); /* one may follow each byte */
         weak += abs(cell[i].evidence) < 5 * HT_NAT;
     }
     return breaks <= 1 && weak <= 1;
@@ -90,7 +89,7 @@ bool ht_is_written(const ht_cells *track, int from, int to)
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db)
 {
     return to > from && track->at[to - 1].seconds - track->at[from].seconds < HT_ECHO_REACH_S &&
-           ht_cells_level_db(track, from, to) < loud_db - ECHO_DB;
+           ht_cells_level_db(track, from, to) < loud_db - HT_ECHO_DB;
 }
 
 int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_loader)

@@ -6,6 +6,7 @@
 
 /* Print-through is heard up to a turn of the reel away from its cause. */
 #define HT_ECHO_REACH_S 4.0
+#define HT_ECHO_DB 8.0 /* at least this much weaker */
 
 /* Where the trailing bytes end that start at `from`. A loader may read on after a pause. */
 int ht_trailing_end(const ht_cells *track, int from, int limit, bool may_be_loader);

@@ -1,5 +1,6 @@
 #include "decode/merge/kin.h"
 
+#include "decode/frame/leftover.h"
 #include "decode/judge/judge.h"
 #include "decode/merge/merge.h"
 
@@ -9,6 +10,7 @@
 enum {
     FEWEST_AGREED = 128,
     TAKE_REACH = 24, /* copies looked at after the last one that matched */
+    ECHO_REACH = 4,
     TWIN_REACH = 12, /* on each side */
 };
 
@@ -65,6 +67,35 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
     return true;
 }
 
+/* Print-through: the same bits again, faint, and too soon for a second save. */
+static bool is_echo_of(const ht_copy *echo, const ht_copy *loud)
+{
+    if (echo->cells.at[0].seconds < loud->from_s - HT_ECHO_REACH_S ||
+        echo->to_s > loud->to_s + HT_ECHO_REACH_S ||
+        ht_cells_level_db(&echo->cells, 0, echo->body) >
+            ht_cells_level_db(&loud->cells, 0, loud->body) - HT_ECHO_DB)
+        return false;
+    ht_agreement agreement;
+    ht_copy merged = ht_merge(loud, echo, HT_KIN_TWIN, &agreement);
+    ht_cells_free(&merged.cells);
+    return agreement.conflicts == 0 && agreement.agreed >= FEWEST_AGREED &&
+           !(echo->headed && echo->complete && echo->from_s > loud->to_s);
+}
+
+/* The echo goes, be it the copy or one of the take's. Returns true if it was the copy. */
+static bool drop_echoes(ht_copies *take, const ht_copy *copy)
+{
+    for (int i = take->count - 1; i >= 0 && i >= take->count - ECHO_REACH; i--) {
+        if (is_echo_of(copy, &take->at[i]))
+            return true;
+        if (is_echo_of(&take->at[i], copy)) {
+            ht_copy echo = ht_copies_remove(take, i);
+            ht_cells_free(&echo.cells);
+        }
+    }
+    return false;
+}
+
 void ht_join_channel(ht_copies *take, ht_copy copy)
 {
     for (int i = take->count - 1; i >= 0 && !copy.cells.failed; i--) {
@@ -75,6 +106,10 @@ void ht_join_channel(ht_copies *take, ht_copy copy)
             ht_copy absorbed = ht_copies_remove(take, i);
             ht_cells_free(&absorbed.cells);
         }
+    }
+    if (!copy.cells.failed && drop_echoes(take, &copy)) {
+        ht_cells_free(&copy.cells);
+        return;
     }
     int place = take->count;
     while (place > 0 && take->at[place - 1].from_s > copy.from_s)
@@ -159,7 +194,7 @@ static bool find_partners(const ht_copies *tape, const ht_copies *take, int *par
 
 void ht_join_take(ht_copies *tape, ht_copies *take)
 {
-    int *partners = malloc(((size_t)take->count + 1) * sizeof *partners);
+    int *partners = calloc((size_t)take->count + 1, sizeof *partners);
     tape->failed |= take->failed || !partners || !find_partners(tape, take, partners);
     /* Backwards, so that a new copy goes before the partner of the one after it. */
     for (int i = take->count - 1, place = tape->count; i >= 0 && !tape->failed; i--) {

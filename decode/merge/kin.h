@@ -5,7 +5,8 @@
 #include "decode/frame/copy.h"
 
 /* Puts a copy among those of its take, in order of time, merged with those that other channels
- * heard at the same time. Takes it over. */
+ * heard at the same time. Echoes are dropped.
+ * Takes it over. */
 void ht_join_channel(ht_copies *take, ht_copy copy);
 
 /* Merges the copies of a further take into `tape`, and puts those that are new in their place.

@@ -9,13 +9,15 @@
 static const float SLOT_SPREAD = 0.25F;
 
 /* The median of the steps around each cell, which passes over the gaps between bytes. */
-static void measure_lengths(ht_pass *pass)
+static void measure_lengths(ht_pass *pass, const float *levels)
 {
     ht_beats *beats = &pass->beats;
     float *steps = pass->scratch[0];
+    const float faintest = HT_FAINTEST * pass->lock->noise; /* steps in noise are of any length */
     float usual = pass->lock->timing.length[0];
     for (int k = 0; k < beats->count; k++) {
-        const bool follows = k + 1 < beats->count && !beats->paused[k + 1];
+        const bool follows = k + 1 < beats->count && !beats->paused[k + 1] &&
+                             ht_minf(levels[k], levels[k + 1]) > faintest;
         steps[k] = follows ? beats->time[k + 1] - beats->time[k] : usual;
         usual += (steps[k] - usual) / 4;
     }
@@ -144,7 +146,7 @@ void ht_pulse_track(ht_pass *pass)
         own[k] = ht_maxf(ht_sinc_read(&pass->sinc, pass->matched, beats->time[k]), 0);
     }
     ht_running_median(own, usual, beats->count);
-    measure_lengths(pass);
+    measure_lengths(pass, own);
     place_slots(pass, usual);
     read_pulses(pass, own, usual);
 

@@ -126,7 +126,7 @@ static classes measure_classes(const ht_beats *beats, const slots *s)
     float squares[2] = {prior, prior};
     float outliers = 0;
     for (int k = 0; k < beats->count; k++) {
-        counts[beats->bit[k]] += beats->heard[k];
+        counts[beats->bit[k]] += beats->heard[k] ? 1.0F : 0;
         sums[beats->bit[k]] += beats->heard[k] ? ht_clamp(s->slot[k] / beats->level[k], -1, 2) : 0;
     }
     classes c = {.mean = {ht_clamp(sums[0] / counts[0], -0.25F, 0.25F),
@@ -138,7 +138,8 @@ static classes measure_classes(const ht_beats *beats, const slots *s)
         const float miss = ht_square(s->slot[k] - c.mean[bit] * beats->level[k]);
         const float errors = miss / expected_variance(s, k, bit);
         squares[bit] += ht_minf(errors, ht_square(OUTLIER_FROM));
-        outliers += errors > ht_square(OUTLIER_FROM) && miss > ht_square(0.1F * beats->level[k]);
+        if (errors > ht_square(OUTLIER_FROM) && miss > ht_square(0.1F * beats->level[k]))
+            outliers++;
     }
     for (int bit = 0; bit < 2; bit++)
         c.spread[bit] = ht_maxf(squares[bit] / counts[bit], 1);

@@ -16,6 +16,7 @@ enum {
 static const float SLACK = 0.11F;
 static const float EDGE_SPREAD = 0.4F;   /* samples */
 static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
+static const float HOLD_TRUST = 0.4F;
 static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
@@ -214,6 +215,14 @@ static float measure_errors(const ht_square_trellis *trellis, ht_pass *pass)
     return (squares + 1) / (freedom + 1);
 }
 
+/* A held level is where a deck is least linear, and it lends the cells before it a false edge. */
+static bool runs_into_hold(const ht_pass *pass, int k)
+{
+    const ht_beats *beats = &pass->beats;
+    return pass->lock->modem->code->holds &&
+           (k + 2 >= beats->count || beats->paused[k + 1] || beats->paused[k + 2]);
+}
+
 void ht_square_weigh(ht_pass *pass)
 {
     ht_beats *beats = &pass->beats;
@@ -226,7 +235,8 @@ void ht_square_weigh(ht_pass *pass)
         const float variance = scale * ht_pass_variance(pass, beats->middle[k]);
         const float level = beats->level[k] = fabsf(beats->level[k]);
         const float sharpening =
-            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
+            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING) *
+            (runs_into_hold(pass, k) ? HOLD_TRUST : 1);
         beats->evidence[k] =
             (pass->trial ? 1 : beats->evidence[k]) * (beats->bit[k] ? sharpening : -sharpening);
         beats->error[k] /= sqrtf(scale);

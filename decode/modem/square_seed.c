@@ -7,7 +7,7 @@
 #include <math.h>
 
 enum {
-    TRIAL_SAMPLES = 1024,
+
     SPEEDS = 7,
     HILBERT_REACH = 31
 };
@@ -76,14 +76,14 @@ static ht_seed best_speed(ht_lock lock, ht_pass *pass, const float *samples, int
 int ht_square_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
                    ht_seed *seeds)
 {
-    const int trial = count < TRIAL_SAMPLES ? count : TRIAL_SAMPLES;
+
     const int signs = modem->code->middle[0] == 1 ? 1 : 2; /* a code that flips has no polarity */
     seeds[0].promise = seeds[1].promise = -1;
     for (int guess = 0; guess < signs * DECKS; guess++) {
         ht_lock lock = {.modem = modem, .whitener = {1}};
         guess_response(&lock, (deck)(guess % DECKS), guess < DECKS ? 1 : -1);
-        /* If a leader gives way to data here, the data is at the end. */
-        const ht_seed seed = best_speed(lock, pass, samples + count - trial, trial);
+
+        const ht_seed seed = best_speed(lock, pass, samples, count);
         if (seed.promise > seeds[0].promise) {
             seeds[1] = seeds[0];
             seeds[0] = seed;

@@ -9,7 +9,8 @@
 enum {
     SEED_ROUNDS = 3,
     MOST_TRIED = 4,
-    PATIENCE = 3
+    PATIENCE = 3,
+    BRIEF_TRIAL = 1024
 };
 
 /* Leads in nats a sample. A pulse train has 0.2 over noise at 12 dB, and 0.07 at 8 dB. */
@@ -17,7 +18,7 @@ static const float LEAD_OVER_NOISE = 0.03F;
 static const float LEAD_OF_INCUMBENT = 0.06F; /* a run of equal bits fits other signals as well */
 static const float LEAD_TO_REPLACE = 0.04F;
 static const float LOCK_COST = 30; /* for all that a lock has fitted to these very samples */
-/* With this little left over, nothing else can be the signal. */
+
 static const float PLAIN_RESIDUAL = 0.08F;
 static const float LEAST_PROMISE = 0.3F;
 static const float HIGH_PROMISE = 0.8F;
@@ -34,7 +35,8 @@ typedef struct {
     float noise_cost; /* every lock must cost less than this, */
     float best_cost;  /* and with its handicap less than this */
     ht_lock best;
-    bool plain;
+    bool plain;  /* pulses leave so little over that nothing else can be the signal */
+    bool steady; /* a lock hears a rhythm too even for speech */
 } contest;
 
 static ht_fit try_lock(const contest *c, const ht_lock *lock)
@@ -57,10 +59,10 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     }
     const float cost = ht_fit_cost(c->pass, 0, c->count);
     /* Pulses that are nearly all ones are more likely a leader of half the period. */
-    if (!incumbent && !lock->modem->code && fit.ones > fit.cells * 9 / 10)
+    if (!incumbent && !lock->modem->code && fit.ones > fit.cells * 3 / 4)
         return;
     const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
-    c->plain |= fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
+    c->plain |= !lock->modem->code && fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
     if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
         cost >= c->noise_cost || cost + handicap >= c->best_cost)
         return;
@@ -72,14 +74,15 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
 
 /* Trains the most promising seeds of the pulse modem or of the square ones, and returns the
  * highest promise. */
-static float enter_seeds(contest *c, const ht_modem *only, bool squares)
+static float enter_seeds(contest *c, const ht_modem *only, bool squares, int trial)
 {
     ht_seed seeds[HT_MODEM_COUNT * HT_SEEDS_MAX];
     int count = 0;
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
         const ht_modem *modem = ht_modem_at(i);
         if ((!only || only == modem) && squares == (modem->code != NULL))
-            count += modem->seed(modem, c->pass, c->samples, c->count, seeds + count);
+            count +=
+                modem->seed(modem, c->pass, c->samples + c->count - trial, trial, seeds + count);
     }
     float highest = 0;
     for (int tried = 0; tried < MOST_TRIED && count > 0; tried++) {
@@ -109,12 +112,16 @@ static bool sounds_like_hiss(const ht_search *search, const contest *c, float po
     return power < 3 * search->hiss_power && kurtosis > 2.7F;
 }
 
-/* This is the dearest part, so through speech and music it runs on every few stretches only. */
+/* This is the dearest part, so through speech and music it is brief, and runs on every few
+ * stretches only. */
 static void try_squares(ht_search *search, contest *c)
 {
+    const int trial = c->steady || c->count < BRIEF_TRIAL ? c->count : BRIEF_TRIAL;
+    search->vain_tries = c->steady ? 0 : search->vain_tries;
     if (search->vain_tries++ >= PATIENCE && search->vain_tries % PATIENCE != 0)
         return;
-    if (enter_seeds(c, search->only, true) > HIGH_PROMISE || (c->best.modem && c->best.modem->code))
+    if (enter_seeds(c, search->only, true, trial) > HIGH_PROMISE ||
+        (c->best.modem && c->best.modem->code))
         search->vain_tries = 0;
 }
 
@@ -129,15 +136,16 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     c.noise_cost =
         ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
     const ht_fit fit = current ? try_lock(&c, current) : (ht_fit){0};
-    if (fit.heard > HEARD_TO_RELEARN && fit.pauses <= 1) /* so steady a rhythm is no speech */
-        search->vain_tries = 0;
+    c.steady = current && (current->modem->code ? fit.heard > HEARD_TO_LOCK
+                                                : fit.heard > HEARD_TO_RELEARN && fit.pauses <= 1);
     if (fit.cells > 0) {
         c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;
         ht_lock relearned = *current;
         enter(&c, &relearned, true);
     }
     if (!c.plain)
-        enter_seeds(&c, search->only, false);
+        enter_seeds(&c, search->only, false, count);
+    c.steady |= c.best.modem && c.best.proven; /* speech has no bits to speak of */
     if (!c.plain && !sounds_like_hiss(search, &c, power))
         try_squares(search, &c);
 

@@ -41,6 +41,7 @@ struct ht_receiver {
     int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
     int64_t searched;   /* the search has been up to here */
     int rehearsals;
+    int64_t quieted;
     int64_t next_audit, audit_gap, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
     float buffer[CAPACITY];
@@ -326,12 +327,19 @@ static bool learn(ht_receiver *r, window w, int64_t to)
     ht_fit fit;
     const int64_t end = find_lesson(r, w, to, &fit);
     const bool good = end > 0 && fit.residual < GOOD_FIT * fit.power;
-    const bool rehearsal = end > 0 && !good && fit.varied && r->rehearsals < REHEARSALS;
+    /* Under a quieter file, the noise that the lock knew would drown the signal. */
+    const bool quieter = end > 0 && fit.residual < r->lock.residual / 4 && r->cursor > r->quieted;
+    if (quieter) {
+        r->quieted = r->cursor;
+        r->rehearsals = 0;
+    }
+    const bool rehearsal =
+        end > 0 && (quieter || (!good && fit.varied)) && r->rehearsals < REHEARSALS;
     if (!rehearsal)
         hand_on(r, w, to);
     r->rehearsals += rehearsal;
     const int last = (int)(end - w.origin);
-    if (good && end < r->next_lesson) {
+    if (good && !quieter && end < r->next_lesson) {
         ht_learn_timing(&r->lock, w.pass, last - LESSON, last);
     } else if (end > 0) {
         ht_learn(&r->lock, w.pass, last - LESSON, last, rehearsal ? 1 : LEARNING_RATE);

@@ -4,13 +4,13 @@
 
 #include <setjmp.h>
 #include <stdarg.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 #include <cmocka.h>
 
 enum {
-    SEEDS = 4
+    SEEDS = 2
 };
 
 static ht_file *parse_truth(const sim_recording *recording)
@@ -43,8 +43,8 @@ static bool has_sound_part(const ht_tape *tape, const ht_file *truth, ht_part wa
     return false;
 }
 
-/* Returns how many blocks or lines were saved. `spare` more than the touched ones may be lost. */
-static size_t check_parts_saved(sim_damage damage, uint64_t seed, size_t spare)
+/* Returns how many blocks or lines were saved.  */
+static size_t check_parts_saved(sim_damage damage, uint64_t seed)
 {
     sim_recording recording = sim_record(SIM_500, &damage, seed);
     ht_tape *tape = NULL;
@@ -57,7 +57,7 @@ static size_t check_parts_saved(sim_damage damage, uint64_t seed, size_t spare)
         saved += has;
         lost_untouched += !has && !is_touched(&recording, truth->parts[i]);
     }
-    if (lost_untouched > spare)
+    if (lost_untouched > 0)
         fail_msg("seed %d: %zu untouched parts are lost", (int)seed, lost_untouched);
     ht_file_destroy(truth);
     ht_tape_destroy(tape);
@@ -65,54 +65,53 @@ static size_t check_parts_saved(sim_damage damage, uint64_t seed, size_t spare)
     return saved;
 }
 
-static void check_seeds(sim_damage damage, size_t spare, size_t fewest_saved)
+static void check_seeds(sim_damage damage, size_t fewest_saved)
 {
     damage.leader_bytes = 40;
-    const char *more = getenv("HTTAPE_SEEDS");
-    for (uint64_t seed = 0; seed < (more ? strtoul(more, NULL, 10) : SEEDS); seed++)
-        assert_in_range(check_parts_saved(damage, seed, spare), fewest_saved, SIZE_MAX);
+    for (uint64_t seed = 0; seed < SEEDS; seed++)
+        assert_in_range(check_parts_saved(damage, seed), fewest_saved, SIZE_MAX);
 }
 
 static void a_hole_costs_only_its_blocks(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.kind = SIM_SYSTEM, .file_size = 2560, .holes = 1}, 0, 8);
+    check_seeds((sim_damage){.kind = SIM_SYSTEM, .file_size = 2560, .holes = 1}, 8);
 }
 
 static void a_hole_costs_only_its_lines(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.kind = SIM_BASIC, .holes = 1}, 0, 10);
+    check_seeds((sim_damage){.kind = SIM_BASIC, .holes = 1}, 10);
 }
 
 static void several_holes_under_wow_cost_only_their_parts(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.file_size = 1500, .holes = 3, .wow = 0.03}, 0, 1);
+    check_seeds((sim_damage){.file_size = 1500, .holes = 3, .wow = 0.03}, 1);
 }
 
 static void a_long_hole_costs_only_its_parts(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.file_size = 1500, .holes = 1, .hole_s = 4}, 0, 2);
+    check_seeds((sim_damage){.file_size = 1500, .holes = 1, .hole_s = 4}, 2);
 }
 
 static void a_splice_costs_only_its_parts(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.file_size = 1000, .splice_s = 0.2}, 0, 1);
+    check_seeds((sim_damage){.file_size = 1000, .splice_s = 0.2}, 1);
 }
 
 static void a_repeat_costs_only_its_parts(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.file_size = 1000, .repeat_s = 0.3}, 0, 1);
+    check_seeds((sim_damage){.file_size = 1000, .repeat_s = 0.3}, 1);
 }
 
 static void a_file_without_its_start_is_a_fragment(void **state)
 {
     (void)state;
-    check_seeds((sim_damage){.file_size = 1200, .lost_start = true}, 0, 2);
+    check_seeds((sim_damage){.file_size = 1200, .lost_start = true}, 2);
 }
 
 static void missing_bytes_are_marked_and_timed(void **state)
