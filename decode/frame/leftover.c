@@ -6,7 +6,7 @@
 
 enum {
     RUN = 16, /* cells are judged this many at a time */
-    LONGEST_PERIOD = 4,
+    LONGEST_PERIOD = 6,
     FEWEST_VARIED = 7,   /* runs */
     GARBLED_LEADER = 48, /* runs: 1.5 s */
     LEADER_KEPT = 32,
@@ -22,7 +22,7 @@ static bool is_varied(const ht_cell *cell)
         int changes = 0;
         for (int i = period; i < RUN; i++)
             changes += (cell[i].evidence > 0) != (cell[i - period].evidence > 0);
-        if (changes <= 3)
+        if (changes <= (RUN - period) / 4)
             return false;
     }
     return true;

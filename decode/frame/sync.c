@@ -7,6 +7,7 @@
 enum {
     PATTERN_BITS = 32,
     MOST_WRONG_BITS = 3,
+    DATA_WITHIN = 2048, /* cells */
     MOST_AGAINST = 13 * HT_NAT,
     HEADER_AGAINST = 16 * HT_NAT,
     PLAIN_LEADER_BITS = 64 * 8,
@@ -154,6 +155,14 @@ static int skip_long_start_bit(const ht_cells *track, ht_machine machine, int fi
     return first;
 }
 
+/* A held note and a chance A5 are no file. */
+static bool is_followed_by_data(const ht_cells *track, int first)
+{
+    const int near = ht_clamp_int(first + DATA_WITHIN, 0, track->count);
+    return ht_is_written(track, first - 16, first + 8) ||
+           ht_data_end(track, first, near, false) > first;
+}
+
 bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, ht_start *start)
 {
     const sync_word word = word_of(machine);
@@ -167,7 +176,8 @@ bool ht_find_start(const ht_cells *track, ht_machine machine, int from, int to, 
                             .first = body};
         start->has_header = primo ? is_primo_header(cell, left)
                                   : ht_header_kind(cell, left, machine) != HT_KIND_UNKNOWN;
-        start->plain = start->has_header || (!primo && sync - start->leader >= PLAIN_LEADER_BITS);
+        start->plain = start->has_header || (!primo && sync - start->leader >= PLAIN_LEADER_BITS &&
+                                             is_followed_by_data(track, body));
         if (primo)
             start->leader = find_primo_leader(track->at, start->leader, from);
         if (start->leader < from)

@@ -17,6 +17,7 @@ static const float SLACK = 0.11F;
 static const float EDGE_SPREAD = 0.4F;   /* samples */
 static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
 static const float HOLD_TRUST = 0.4F;
+static const float LEVEL_SLACK = 1.45F;
 static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
@@ -42,7 +43,7 @@ static void guess_levels(const ht_square_trellis *trellis, ht_pass *pass, float 
 {
     const float *length = pass->lock->timing.length;
     const float usual = ht_maxf(trellis->energy[0] / length[0], trellis->energy[1] / length[1]);
-    float *size = pass->scratch[1];
+    float *size = pass->scratch[3];
     for (int t = 0; t < pass->count; t++)
         size[t] = fabsf(pass->matched[t]) / usual;
     ht_running_mean(size, levels, pass->count, BLIND_RADIUS);
@@ -68,29 +69,43 @@ static float expected_correlation(const ht_square_trellis *trellis, const ht_bea
 static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
 {
     ht_beats *beats = &pass->beats;
-    float *const *scratch = pass->scratch;
-    ht_square_sum(pass->matched, NULL, 1, pass->count, scratch[1]);
+    float *const *scratch = pass->scratch + HT_SQUARE_SPARE;
+    float *found = scratch[1];
+    float *expected = scratch[2];
+    float *mean_found = scratch[3];
+    float *mean_expected = scratch[4];
+    ht_square_sum(pass->matched, NULL, 1, pass->count, scratch[0]);
     for (int k = 0; k < beats->count; k++) {
-        scratch[2][k] = beats->level[k] * cell_correlation(beats, k, scratch[1]);
-        scratch[3][k] = expected_correlation(trellis, beats, k);
+        found[k] = beats->level[k] * cell_correlation(beats, k, scratch[0]);
+        expected[k] = expected_correlation(trellis, beats, k);
     }
-    const float strongest = strongest_energy(trellis);
     for (int from = 0, to = 1; from < beats->count; from = to++) {
         while (to < beats->count && !beats->paused[to])
             to++;
-        ht_running_mean(scratch[2] + from, scratch[4] + from, to - from, LEVEL_RADIUS);
-        ht_running_mean(scratch[3] + from, scratch[5] + from, to - from, LEVEL_RADIUS);
+        ht_running_mean(found + from, mean_found + from, to - from, LEVEL_RADIUS);
+        ht_running_mean(expected + from, mean_expected + from, to - from, LEVEL_RADIUS);
         if (to - from < FEWEST_CELLS)
-            ht_fill(scratch[4] + from, 0, to - from);
+            ht_fill(mean_found + from, 0, to - from);
     }
+    const float variance = ht_square(pass->lock->noise) * strongest_energy(trellis);
     for (int k = 0; k < beats->count; k++) {
-        const float level = scratch[4][k] / ht_maxf(scratch[5][k], 1e-3F);
+        const float level = mean_found[k] / ht_maxf(mean_expected[k], 1e-3F);
         /* A cell that clearly lacks the level of those around it is silence. */
-        const float lack = level / 3 * scratch[3][k] - scratch[2][k];
-        const bool silent =
-            lack > 0 && lack * lack > 9 * ht_square(pass->lock->noise) * scratch[3][k] * strongest;
+        const float lack = level / 3 * expected[k] - found[k];
+        const bool silent = lack > 0 && lack * lack > 9 * variance * expected[k];
         beats->level[k] *= silent ? SILENT : ht_maxf(level, SILENT);
     }
+}
+
+/* Whether the path assumed levels so far from the fitted ones that it should be found again. */
+static bool levels_disagree(const ht_beats *beats, const float *levels)
+{
+    int far = 0;
+    for (int k = 0; k < beats->count; k++) {
+        const float ratio = fabsf(beats->level[k]) / levels[(int)beats->time[k]];
+        far += ratio > LEVEL_SLACK || ratio < 1 / LEVEL_SLACK;
+    }
+    return far > beats->count / 200;
 }
 
 /* Each sample gets the level of its cell; those of a pause, the larger one beside it. */
@@ -176,22 +191,29 @@ static void refine_edges(const ht_square_trellis *trellis, ht_pass *pass)
     }
 }
 
+static void find_path(const ht_square_trellis *trellis, ht_pass *pass, const float *levels,
+                      float *sum)
+{
+    ht_square_sum(pass->matched, levels, trellis->weight, pass->count, sum);
+    ht_square_forward(trellis, pass, sum);
+    ht_square_trace(trellis, pass, sum);
+    fit_levels(trellis, pass);
+}
+
 void ht_square_track(ht_pass *pass)
 {
     ht_square_trellis trellis;
     ht_square_trellis_init(&trellis, pass, SLACK);
     float *sum = pass->scratch[0];
-    guess_levels(&trellis, pass, sum);
-    for (int round = 0; round < (pass->trial ? 1 : 2); round++) {
-        if (round > 0)
-            spread_levels(pass, sum);
-        ht_square_sum(pass->matched, sum, trellis.weight, pass->count, sum);
-        ht_square_forward(&trellis, pass, sum);
-        ht_square_trace(&trellis, pass, sum);
-        if (round > 0)
-            ht_square_margins(&trellis, pass, sum);
-        fit_levels(&trellis, pass);
+    float *levels = pass->scratch[1];
+    guess_levels(&trellis, pass, levels);
+    find_path(&trellis, pass, levels, sum);
+    if (!pass->trial && levels_disagree(&pass->beats, levels)) {
+        spread_levels(pass, levels);
+        find_path(&trellis, pass, levels, sum);
     }
+    if (!pass->trial)
+        ht_square_margins(&trellis, pass, sum);
     build_drive(pass);
     refine_edges(&trellis, pass);
 }

@@ -71,6 +71,8 @@ static edges cell_before(const ht_lock *lock, int bit)
 static void price_branch(const ht_square_trellis *tr, const ht_lock *lock, ht_branch *branch,
                          float stray)
 {
+    branch->middle_whole = (int)branch->middle;
+    branch->middle_part = branch->middle - (float)branch->middle_whole;
     const edges cell = cell_edges(0, (float)branch->length, branch->middle, 1);
     for (int last = 0; last < 2; last++)
         branch->cost[last] = stray + tr->weight * (overlap(tr, cell, cell) / 2 +
@@ -153,8 +155,8 @@ void ht_square_sum(const float *signal, const float *level, float weight, int co
 /* The correlation of a branch with the signal, for GROUP starts from `start` on. */
 static inline void correlate(const ht_branch *branch, const float *sum, int start, float *out)
 {
-    const int whole = (int)branch->middle;
-    const float part = 2 * (branch->middle - (float)whole);
+    const int whole = branch->middle_whole;
+    const float part = 2 * branch->middle_part;
     const float *at = sum + start;
     for (int i = 0; i < GROUP; i++)
         out[i] =
@@ -207,7 +209,7 @@ static inline void forward_branch(const ht_branch *branch, int signs, float *con
     }
 }
 
-float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+HT_WIDE float ht_square_forward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
 {
     float *const *forward = pass->scratch + FORWARD;
     const int states = trellis->states;
@@ -306,25 +308,33 @@ void ht_square_trace(const ht_square_trellis *trellis, ht_pass *pass, const floa
 
 /* `through` gets the best whole path that has a cell of the branch's bit starting here. */
 static inline void backward_branch(const ht_branch *branch, int signs, ht_pass *pass,
-                                   const float *sum, int at, float (*top)[GROUP], float *through)
+                                   const float *sum, int at, float (*top)[GROUP],
+                                   float *restrict through)
 {
     float fit[GROUP];
     correlate(branch, sum, at, fit);
-    for (int state = 0; state < 2 * signs; state++) {
-        const float *before = pass->scratch[FORWARD + state] + at;
-        const float *after =
-            pass->scratch[BACKWARD + state_after(branch, state / 2)] + at + branch->length;
-        const float polarity = state < 2 ? 1 : -1;
+    for (int sign = 0; sign < signs; sign++) {
+        const float *restrict before_0 = pass->scratch[FORWARD + 2 * sign] + at;
+        const float *restrict before_1 = pass->scratch[FORWARD + 2 * sign + 1] + at;
+        const float *restrict after =
+            pass->scratch[BACKWARD + state_after(branch, sign)] + at + branch->length;
+        float *restrict top_0 = top[2 * sign];
+        float *restrict top_1 = top[2 * sign + 1];
+        const float polarity = sign ? -1 : 1;
+        const float cost_0 = branch->cost[0];
+        const float cost_1 = branch->cost[1];
 #pragma GCC unroll 1
         for (int i = 0; i < GROUP; i++) {
-            const float onward = polarity * fit[i] - branch->cost[state % 2] + after[i];
-            top[state][i] = ht_maxf(top[state][i], onward);
-            through[i] = ht_maxf(through[i], before[i] + onward);
+            const float onward = polarity * fit[i] + after[i];
+            top_0[i] = ht_maxf(top_0[i], onward - cost_0);
+            top_1[i] = ht_maxf(top_1[i], onward - cost_1);
+            through[i] =
+                ht_maxf(through[i], onward + ht_maxf(before_0[i] - cost_0, before_1[i] - cost_1));
         }
     }
 }
 
-static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
+HT_WIDE static void run_backward(const ht_square_trellis *trellis, ht_pass *pass, const float *sum)
 {
     float *const *backward = pass->scratch + BACKWARD;
     const int states = trellis->states;

@@ -7,12 +7,15 @@
 
 enum {
     HT_BRANCHES_MAX = 48,
-    HT_BOX_MAX = 192
+    HT_BOX_MAX = 192,
+    HT_SQUARE_SPARE = 7, /* five scratch signals from this one on are free until the margins */
 };
 
 /* One bit value at one length. */
 typedef struct {
     int length;
+    int middle_whole; /* `middle`, split for speed */
+    float middle_part;
     float middle; /* in samples from its start */
     bool bit;
     bool holds;    /* a pause follows, and `length` takes in its first part */
@@ -35,7 +38,7 @@ typedef struct {
 /* `slack` is the share by which a cell may be off its length. */
 void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, float slack);
 
-/* Sets sum[t] to `weight` times the sum of signal / level before t. `level` may be `sum` or NULL.
+/* Sets sum[t] to `weight` times the sum of signal / level before t. `level` may be NULL.
  */
 void ht_square_sum(const float *signal, const float *level, float weight, int count, float *sum);
 

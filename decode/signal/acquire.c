@@ -17,11 +17,12 @@ enum {
 static const float LEAD_OVER_NOISE = 0.03F;
 static const float LEAD_OF_INCUMBENT = 0.06F; /* a run of equal bits fits other signals as well */
 static const float LEAD_TO_REPLACE = 0.04F;
-static const float LOCK_COST = 30; /* for all that a lock has fitted to these very samples */
+static const float LEADER_LEAD = 0.3F; /* of the nats that a lock explains */
+static const float LOCK_COST = 30;     /* for all that a lock has fitted to these very samples */
 
 static const float PLAIN_RESIDUAL = 0.08F;
 static const float LEAST_PROMISE = 0.3F;
-static const float HIGH_PROMISE = 0.8F;
+static const float HIGH_PROMISE = 0.72F;
 /* A square signal explains more than this at once, even at its noise limit. */
 static const float HOPELESS_RESIDUAL = 0.65F;
 /* The share of a stretch that must hold the signal. A lock learned from less is a poor one. */
@@ -35,8 +36,7 @@ typedef struct {
     float noise_cost; /* every lock must cost less than this, */
     float best_cost;  /* and with its handicap less than this */
     ht_lock best;
-    bool plain;  /* pulses leave so little over that nothing else can be the signal */
-    bool steady; /* a lock hears a rhythm too even for speech */
+    bool plain; /* pulses leave so little over that nothing else can be the signal */
 } contest;
 
 static ht_fit try_lock(const contest *c, const ht_lock *lock)
@@ -62,6 +62,12 @@ static void enter(contest *c, ht_lock *lock, bool incumbent)
     if (!incumbent && !lock->modem->code && fit.ones > fit.cells * 3 / 4)
         return;
     const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
+    /* A musical note fits as a leader, but hardly better than as coloured noise. */
+    const float explained = (float)c->count / 2 * logf(fit.power / fit.residual);
+    if (!fit.varied && c->noise_cost - cost < LEADER_LEAD * explained) {
+
+        return;
+    }
     c->plain |= !lock->modem->code && fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
     if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
         cost >= c->noise_cost || cost + handicap >= c->best_cost)
@@ -103,52 +109,57 @@ static float enter_seeds(contest *c, const ht_modem *only, bool squares, int tri
 }
 
 /* Gaussian noise has a kurtosis of 3; a square wave, of 1 to 2. */
-static bool sounds_like_hiss(const ht_search *search, const contest *c, float power)
+static bool sounds_like_hiss(const ht_search *search, const float *samples, int count, float power)
 {
-    float *squares = c->pass->scratch[0];
-    for (int t = 0; t < c->count; t++)
-        squares[t] = ht_square(c->samples[t]) / power;
-    const float kurtosis = ht_dot(squares, squares, c->count) / (float)c->count;
+    float *squares = search->pass->scratch[0];
+    for (int t = 0; t < count; t++)
+        squares[t] = ht_square(samples[t]) / power;
+    const float kurtosis = ht_dot(squares, squares, count) / (float)count;
     return power < 3 * search->hiss_power && kurtosis > 2.7F;
 }
 
-/* This is the dearest part, so through speech and music it is brief, and runs on every few
- * stretches only. */
-static void try_squares(ht_search *search, contest *c)
+/* Relearns the current lock, and returns how it fitted before. */
+static ht_fit enter_incumbent(contest *c, const ht_lock *current)
 {
-    const int trial = c->steady || c->count < BRIEF_TRIAL ? c->count : BRIEF_TRIAL;
-    search->vain_tries = c->steady ? 0 : search->vain_tries;
-    if (search->vain_tries++ >= PATIENCE && search->vain_tries % PATIENCE != 0)
-        return;
-    if (enter_seeds(c, search->only, true, trial) > HIGH_PROMISE ||
-        (c->best.modem && c->best.modem->code))
-        search->vain_tries = 0;
+    const ht_fit fit = try_lock(c, current);
+    if (fit.cells > 0) {
+        c->best_cost = ht_fit_cost(c->pass, 0, c->count) - LEAD_TO_REPLACE * (float)c->count;
+        ht_lock relearned = *current;
+        enter(c, &relearned, true);
+    }
+    return fit;
+}
+
+/* `hopeful` says that some lock has heard bits here, so that a long trial is worth its time. */
+static void enter_challengers(ht_search *search, contest *c, bool hopeful)
+{
+    if (!c->plain)
+        enter_seeds(c, search->only, false, c->count);
+    hopeful |= c->best.proven;
+    if (!c->plain && search->quiet_tries == 0) {
+        const int trial = hopeful || c->count < BRIEF_TRIAL ? c->count : BRIEF_TRIAL;
+        hopeful |= enter_seeds(c, search->only, true, trial) > HIGH_PROMISE;
+    }
+    search->vain_tries = hopeful || c->best.proven ? 0 : search->vain_tries;
 }
 
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
-                ht_lock *found)
+                bool hopeful, ht_lock *found)
 {
-    const float size = (float)count;
-    const float power = ht_dot(samples, samples, count) / size;
-    if (power < 1e-13F) /* digital silence */
+    const float power = ht_dot(samples, samples, count) / (float)count;
+    const bool silent = power < 1e-13F;
+    search->quiet_tries =
+        silent || sounds_like_hiss(search, samples, count, power) ? search->quiet_tries + 1 : 0;
+    /* Through speech and music every few stretches will do, as a new lock looks back. */
+    search->vain_tries = hopeful || search->quiet_tries > 1 ? 0 : search->vain_tries + 1;
+    if (silent || (search->vain_tries > 2 * PATIENCE && search->vain_tries % PATIENCE != 0))
         return false;
+
     contest c = {.pass = search->pass, .samples = samples, .count = count, .best_cost = INFINITY};
     c.noise_cost =
-        ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * size - LOCK_COST;
-    const ht_fit fit = current ? try_lock(&c, current) : (ht_fit){0};
-    c.steady = current && (current->modem->code ? fit.heard > HEARD_TO_LOCK
-                                                : fit.heard > HEARD_TO_RELEARN && fit.pauses <= 1);
-    if (fit.cells > 0) {
-        c.best_cost = ht_fit_cost(c.pass, 0, count) - LEAD_TO_REPLACE * size;
-        ht_lock relearned = *current;
-        enter(&c, &relearned, true);
-    }
-    if (!c.plain)
-        enter_seeds(&c, search->only, false, count);
-    c.steady |= c.best.modem && c.best.proven; /* speech has no bits to speak of */
-    if (!c.plain && !sounds_like_hiss(search, &c, power))
-        try_squares(search, &c);
-
+        ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * (float)count - LOCK_COST;
+    const ht_fit fit = current ? enter_incumbent(&c, current) : (ht_fit){0};
+    enter_challengers(search, &c, hopeful);
     if (c.best.modem)
         *found = c.best;
     else if (fit.cells == 0)

@@ -12,12 +12,13 @@ typedef struct {
     ht_pass *pass;
     const ht_modem *only; /* NULL for any */
     float hiss_power;     /* of the quietest stretch that held nothing; 0 until there was one */
-    int vain_tries;       /* at square signals, in a row */
+    int vain_tries, quiet_tries; /* in a row: on sound that held nothing, and on hiss */
 } ht_search;
 
 /* Lets `current`, if given, relearned, and every modem's guesses compete. Returns true, with the
- * winner in `found`, if that explains the samples better than noise does and than `current` did. */
+ * winner in `found`, if that explains the samples better than noise does and than `current` did.
+ * `hopeful` says that there is more reason to expect a signal than that nothing else fits. */
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
-                ht_lock *found);
+                bool hopeful, ht_lock *found);
 
 #endif

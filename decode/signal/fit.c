@@ -20,7 +20,7 @@ static float mean_power(const float *signal, int from, int to)
 static bool is_varied(const ht_beats *beats, int from, int to)
 {
     enum {
-        LONGEST_PERIOD = 4,
+        LONGEST_PERIOD = 6,
         FEWEST_CHANGES = 6
     };
     for (int period = 1; period <= LONGEST_PERIOD; period++) {

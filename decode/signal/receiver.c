@@ -16,6 +16,8 @@ enum {
     SPLIT_STEP = 512,
     LESSON = 4 * SLICE,
     REHEARSALS = 3,
+    LEADER_SLICES = 3,
+    LONGEST_AUDIT_GAP = 16 * HOP,
     LESSON_EVERY = 4 * HOP,
 
     DROPOUT_STEP = 128,
@@ -26,6 +28,7 @@ enum {
 };
 
 static const float GOOD_FIT = 0.03F; /* the share of the power that is left over */
+static const float POOR_FIT = 0.15F;
 static const float LEARNING_RATE = 0.6F;
 static const float DULL_LEAD = 2; /* nats */
 /* In a leader, old and new lock fit alike; the new one, which has seen data, is to be believed. */
@@ -40,7 +43,7 @@ struct ht_receiver {
     int64_t cursor;     /* cells before it have been handed on */
     int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
     int64_t searched;   /* the search has been up to here */
-    int rehearsals;
+    int rehearsals, monotone_slices;
     int64_t quieted;
     int64_t next_audit, audit_gap, next_lesson;
     double last_cell; /* the position of the last one from this lock, or negative */
@@ -275,35 +278,44 @@ static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
     if (!r->lock.modem)
         return true;
     const ht_fit fit = fit_between(w, at, to);
-    if (!ht_fit_is_regular(&fit) || fit.residual > 1.8F * r->lock.residual + GOOD_FIT * fit.power)
+    const bool good = fit.residual < GOOD_FIT * fit.power;
+    const bool data_begins = fit.varied && r->monotone_slices >= LEADER_SLICES;
+    r->monotone_slices = fit.varied ? 0 : r->monotone_slices + 1;
+    if (!ht_fit_is_regular(&fit)) {
+        r->audit_gap = SLICE / 2; /* what comes next may be anything */
         return true;
-    if (fit.varied && !r->lock.proven)
-        return true;
-    /* A lock that has got used to a poor fit may be the wrong one. */
-    return fit.residual > 0.15F * fit.power && at >= r->next_audit;
+    }
+    /* A leader fits many locks, and one that has got used to a poor fit may be the wrong one. */
+    return fit.residual > 1.8F * r->lock.residual + GOOD_FIT * fit.power ||
+           (fit.varied && !r->lock.proven) || (data_begins && !good) ||
+           (fit.residual > POOR_FIT * fit.power && at >= r->next_audit);
+}
+
+static bool search_at(ht_receiver *r, window w, int64_t at, int64_t to)
+{
+    const int64_t end = earlier(at + HT_PROBE_SAMPLES, r->end);
+    const ht_fit fit = r->lock.modem ? fit_between(w, at, earlier(end, to)) : (ht_fit){0};
+    /* Where a steady leader stops fitting, its data may have begun. */
+    const bool hopeful = (fit.varied && ht_fit_is_regular(&fit)) || at - r->searched > 2 * SLICE;
+    r->searched = end;
+    r->audit_gap = earlier(2 * r->audit_gap, LONGEST_AUDIT_GAP);
+    r->next_audit = at + r->audit_gap;
+    r->lock.proven |= fit.varied;
+    ht_lock found;
+    if (!ht_acquire(&r->search, samples_at(r, at), (int)(end - at), fit.cells > 2 ? &r->lock : NULL,
+                    hopeful, &found))
+        return false;
+    change_lock(r, w, &found, at, end);
+    return true;
 }
 
 /* Searches wherever the window is not explained, and returns true if the lock changed. */
 static bool search_window(ht_receiver *r, window w, int64_t to)
 {
-    for (int64_t at = later(r->cursor, r->searched); at + SHORTEST_PROBE <= to;) {
-        if (!needs_search(r, w, at, earlier(at + SLICE, to))) {
-            at += SLICE;
-            continue;
-        }
-        const int64_t probe_end = earlier(at + HT_PROBE_SAMPLES, r->end);
-        r->searched = probe_end;
-        r->audit_gap = earlier(2 * r->audit_gap, HOP);
-        r->next_audit = at + r->audit_gap;
-        r->lock.proven |= r->lock.modem && fit_between(w, at, earlier(at + SLICE, to)).varied;
-        ht_lock found;
-        const bool heard = r->lock.modem && fit_between(w, at, earlier(probe_end, to)).cells > 2;
-        if (ht_acquire(&r->search, samples_at(r, at), (int)(probe_end - at),
-                       heard ? &r->lock : NULL, &found)) {
-            change_lock(r, w, &found, at, probe_end);
+    for (int64_t at = later(r->cursor, r->searched); at + SHORTEST_PROBE <= to;
+         at = later(at + SLICE, r->searched)) {
+        if (needs_search(r, w, at, earlier(at + SLICE, to)) && search_at(r, w, at, to))
             return true;
-        }
-        at = probe_end;
     }
     return false;
 }
