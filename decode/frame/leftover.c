@@ -77,13 +77,12 @@ int ht_data_end(const ht_cells *track, int from, int to, bool runs_into_leader)
 
 bool ht_is_written(const ht_cells *track, int from, int to)
 {
-    int breaks = 0;
     for (int at = from; at < to; at++) {
-        if (at >= track->count || abs(track->at[at].evidence) < 10 * HT_NAT)
+        if (at >= track->count || abs(track->at[at].evidence) < 10 * HT_NAT ||
+            (track->at[at].broken && (at - from) % 8 > 1))
             return false;
-        breaks += track->at[at].broken;
     }
-    return breaks <= 1; /* the pause after the sync byte */
+    return true;
 }
 
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db)

@@ -18,7 +18,7 @@ int ht_leftover_end(const ht_cells *track, int from, int to);
 /* Where the bits end that a computer wrote; `from` if all is music, speech or a motor's start. */
 int ht_data_end(const ht_cells *track, int from, int to, bool runs_into_leader);
 
-/* Whether a few cells keep time, with none in doubt. */
+/* Whether a few bytes' cells keep time, but for pauses between the bytes, with none in doubt. */
 bool ht_is_written(const ht_cells *track, int from, int to);
 
 bool ht_is_echo(const ht_cells *track, int from, int to, double loud_db);

@@ -131,12 +131,12 @@ static ht_fit enter_incumbent(contest *c, const ht_lock *current)
 }
 
 /* `hopeful` says that some lock has heard bits here, so that a long trial is worth its time. */
-static void enter_challengers(ht_search *search, contest *c, bool hopeful)
+static void enter_challengers(ht_search *search, contest *c, bool quiet, bool hopeful)
 {
     if (!c->plain)
         enter_seeds(c, search->only, false, c->count);
     hopeful |= c->best.proven;
-    if (!c->plain && search->quiet_tries == 0) {
+    if (!c->plain && !quiet) {
         const int trial = hopeful || c->count < BRIEF_TRIAL ? c->count : BRIEF_TRIAL;
         hopeful |= enter_seeds(c, search->only, true, trial) > HIGH_PROMISE;
     }
@@ -148,10 +148,9 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
 {
     const float power = ht_dot(samples, samples, count) / (float)count;
     const bool silent = power < 1e-13F;
-    search->quiet_tries =
-        silent || sounds_like_hiss(search, samples, count, power) ? search->quiet_tries + 1 : 0;
+    const bool quiet = silent || sounds_like_hiss(search, samples, count, power);
     /* Through speech and music every few stretches will do, as a new lock looks back. */
-    search->vain_tries = hopeful || search->quiet_tries > 1 ? 0 : search->vain_tries + 1;
+    search->vain_tries = hopeful || quiet ? 0 : search->vain_tries + 1;
     if (silent || (search->vain_tries > 2 * PATIENCE && search->vain_tries % PATIENCE != 0))
         return false;
 
@@ -159,7 +158,7 @@ bool ht_acquire(ht_search *search, const float *samples, int count, const ht_loc
     c.noise_cost =
         ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * (float)count - LOCK_COST;
     const ht_fit fit = current ? enter_incumbent(&c, current) : (ht_fit){0};
-    enter_challengers(search, &c, hopeful);
+    enter_challengers(search, &c, quiet, hopeful);
     if (c.best.modem)
         *found = c.best;
     else if (fit.cells == 0)

@@ -12,7 +12,7 @@ typedef struct {
     ht_pass *pass;
     const ht_modem *only; /* NULL for any */
     float hiss_power;     /* of the quietest stretch that held nothing; 0 until there was one */
-    int vain_tries, quiet_tries; /* in a row: on sound that held nothing, and on hiss */
+    int vain_tries;       /* in a row, on sound that held nothing */
 } ht_search;
 
 /* Lets `current`, if given, relearned, and every modem's guesses compete. Returns true, with the

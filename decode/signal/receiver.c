@@ -242,8 +242,8 @@ static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t fr
         const ht_fit fit = ht_fit_measure(w.pass, at, at + SPLIT_STEP);
         const float explained =
             SPLIT_STEP / 2.0F * logf((fit.power + 1e-14F) / (fit.residual + 1e-14F));
-        saved +=
-            ht_fit_cost(w.pass, at, at + SPLIT_STEP) - NEW_LOCK_LEAD * explained - old_costs[i];
+        saved += ht_fit_cost(w.pass, at, at + SPLIT_STEP) -
+                 (found->proven ? NEW_LOCK_LEAD * explained : 0) - old_costs[i];
         if (saved > most_saved) {
             most_saved = saved;
             best = i + 1;

@@ -50,8 +50,9 @@ ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double
 
 void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s)
 {
-    for (int i = ht_survey_index(survey, from_s);
-         survey->count > 0 && i <= ht_survey_index(survey, to_s); i++)
+    if (survey->count == 0)
+        return;
+    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++)
         survey->points[i] =
             (ht_survey_point){.peak = survey->points[i].peak, .clipped = survey->points[i].clipped};
 }
