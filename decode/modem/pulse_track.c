@@ -7,6 +7,7 @@
 
 /* How well the clock foretells a data pulse, in samples. */
 static const float SLOT_SPREAD = 0.25F;
+static const float FURTHEST_SHIFT = 2;
 
 /* The median of the steps around each cell, which passes over the gaps between bytes. */
 static void measure_lengths(ht_pass *pass, const float *levels)
@@ -69,10 +70,17 @@ static void place_slots(ht_pass *pass, const float *usual_levels)
     const float stiffness = ht_square(pass->lock->noise / SLOT_SPREAD);
     for (int k = 0; k < beats->count; k++) {
         const float slot = steady_time(beats, k) + middle * beats->length[k];
-        const float slope = ht_sinc_read(&pass->sinc, pass->matched, slot + 0.5F) -
-                            ht_sinc_read(&pass->sinc, pass->matched, slot - 0.5F);
         const float level = ht_maxf(usual_levels[k], 1e-6F);
-        beats->middle[k] = slot + ht_clamp(slope / (level * bend + stiffness / level), -1.5F, 1.5F);
+        const float pull = stiffness / level;
+        float shift = 0;
+        float step = 1;
+        for (int round = 0; round < 3 && fabsf(step) > 0.3F; round++) {
+            const float slope = ht_sinc_read(&pass->sinc, pass->matched, slot + shift + 0.5F) -
+                                ht_sinc_read(&pass->sinc, pass->matched, slot + shift - 0.5F);
+            step = (slope - pull * shift) / (level * bend + pull);
+            shift = ht_clamp(shift + step, -FURTHEST_SHIFT, FURTHEST_SHIFT);
+        }
+        beats->middle[k] = slot + shift;
     }
 }
 

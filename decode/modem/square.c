@@ -90,9 +90,12 @@ static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
     const float variance = ht_square(pass->lock->noise) * strongest_energy(trellis);
     for (int k = 0; k < beats->count; k++) {
         const float level = mean_found[k] / ht_maxf(mean_expected[k], 1e-3F);
-        /* A cell that clearly lacks the level of those around it is silence. */
-        const float lack = level / 3 * expected[k] - found[k];
-        const bool silent = lack > 0 && lack * lack > 9 * variance * expected[k];
+        /* A cell that clearly lacks the level of those around it is silence, or the held level
+         * that leads up to the first edge. */
+        const bool after_hold =
+            pass->lock->modem->code->holds && beats->paused[k] && !beats->bit[k];
+        const float lack = (after_hold ? 0.85F : 0.33F) * level * expected[k] - found[k];
+        const bool silent = lack > 0 && lack * lack > (after_hold ? 4 : 9) * variance * expected[k];
         beats->level[k] *= silent ? SILENT : ht_maxf(level, SILENT);
     }
 }

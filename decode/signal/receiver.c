@@ -41,7 +41,7 @@ struct ht_receiver {
     ht_lock lock;
     int64_t first, end; /* of the samples in the buffer */
     int64_t cursor;     /* cells before it have been handed on */
-    int64_t settled;    /* up to here an earlier lock read data, which no later one may undo */
+    int64_t settled;    /* up to here data has been read, which no later lock may undo */
     int64_t searched;   /* the search has been up to here */
     int rehearsals, monotone_slices;
     int64_t quieted;
@@ -75,6 +75,7 @@ ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
     r->search.only = setup->only;
     r->first = -HT_PAD;
     r->last_cell = -1;
+    r->quieted = -HOP;
     setup->survey->start_s = setup->start_s;
     setup->survey->step_s = HT_FRAME_SAMPLES / setup->rate_hz;
     return r;
@@ -252,21 +253,33 @@ static int64_t find_split(const ht_receiver *r, const ht_lock *found, int64_t fr
     return from + best * SPLIT_STEP;
 }
 
+/* Notes how far this window has read data, to a little past its last cell. */
+static void settle(ht_receiver *r, window w, int64_t to)
+{
+    for (int64_t end = to; end - SLICE >= later(r->cursor, r->settled - 2 * SLICE); end -= SLICE) {
+        const ht_fit fit = fit_between(w, end - SLICE, end);
+        if (fit.varied && ht_fit_is_regular(&fit) &&
+            fit.residual < 1.8F * r->lock.residual + GOOD_FIT * fit.power) {
+            r->settled = later(r->settled, earlier(end + SLICE, to));
+            return;
+        }
+    }
+}
+
 static void change_lock(ht_receiver *r, window w, const ht_lock *found, int64_t probe,
                         int64_t probe_end)
 {
-    const int64_t from = later(probe - LOOKBACK, earlier(r->settled, probe));
-    const int64_t split = r->lock.modem ? find_split(r, found, from, probe_end) : from;
+    const int64_t furthest = later(probe - LOOKBACK, 0);
+    int64_t split = furthest;
     if (r->lock.modem) {
+        settle(r, w, probe);
+        split = find_split(r, found, later(furthest, earlier(r->settled, probe)), probe_end);
         hand_on(r, w, split);
         take_back(r, split);
     }
     /* Another modem has a track of its own, so the two may overlap. */
-    r->cursor = found->modem == r->lock.modem
-                    ? split
-                    : later(earlier(split, probe - 2 * HT_PROBE_SAMPLES), 0);
+    r->cursor = found->modem == r->lock.modem ? split : furthest;
     r->last_cell = found->modem == r->lock.modem ? r->last_cell : -1;
-    r->settled = r->lock.proven ? split : r->settled;
     r->lock = *found;
     r->next_lesson = r->next_audit = 0;
     r->audit_gap = SLICE;
@@ -320,52 +333,87 @@ static bool search_window(ht_receiver *r, window w, int64_t to)
     return false;
 }
 
-/* The end of the latest stretch of LESSON samples that the lock followed well; 0 if there is none.
- */
-static int64_t find_lesson(const ht_receiver *r, window w, int64_t to, ht_fit *fit)
+typedef struct {
+    int64_t end; /* 0: there is none */
+    ht_fit fit;
+    bool rich; /* its bits vary all through it */
+} lesson;
+
+/* The latest stretch of LESSON samples that the lock followed well; a rich one if there is any. */
+static lesson find_lesson(const ht_receiver *r, window w, int64_t to)
 {
-    for (int64_t end = to; end - LESSON >= r->cursor; end -= SLICE) {
-        *fit = fit_between(w, end - LESSON, end);
-        if (ht_fit_is_regular(fit) && fit->heard > 0.9F)
-            return end;
+    lesson best = {0};
+    for (int64_t end = to; end - LESSON >= r->cursor && !best.rich; end -= SLICE) {
+        lesson next = {end, fit_between(w, end - LESSON, end), true};
+        if (!ht_fit_is_regular(&next.fit) || next.fit.heard < 0.9F)
+            continue;
+        for (int64_t at = end - LESSON; at < end; at += LESSON / 2)
+            next.rich &= fit_between(w, at, at + LESSON / 2).varied;
+        best = next.rich || best.end == 0 ? next : best;
+        if (!r->lock.modem->code && next.fit.residual < GOOD_FIT * next.fit.power)
+            break;
     }
-    return 0;
+    return best;
 }
 
-/* Returns true if the window should be read again: a lock that has seen little but a leader has
- * much to learn from its first data. On a good tape, the speed is all that it learns every time. */
-static bool learn(ht_receiver *r, window w, int64_t to)
+/* Where the cells that run up to a position begin. What lies before may be another file's. */
+static int64_t start_of_run(const ht_receiver *r, window w, int64_t at)
 {
-    ht_fit fit;
-    const int64_t end = find_lesson(r, w, to, &fit);
-    const bool good = end > 0 && fit.residual < GOOD_FIT * fit.power;
-    /* Under a quieter file, the noise that the lock knew would drown the signal. */
-    const bool quieter = end > 0 && fit.residual < r->lock.residual / 4 && r->cursor > r->quieted;
+    for (; at - SLICE / 2 >= r->cursor; at -= SLICE / 2) {
+        if (fit_between(w, at - SLICE / 2, at).heard < 0.5F)
+            return at;
+    }
+    return r->cursor;
+}
+
+/* Whether the window's last run should be read again after learning from it. A lock that has seen
+ * little but a leader has much to learn from data; and under a quieter file, the noise that it knew
+ * would drown the signal. */
+static bool wants_rehearsal(ht_receiver *r, const lesson *l)
+{
+    const bool quieter = l->fit.residual < r->lock.residual / 4 && l->end > r->quieted + HOP;
     if (quieter) {
-        r->quieted = r->cursor;
+        r->quieted = l->end;
         r->rehearsals = 0;
     }
-    const bool rehearsal =
-        end > 0 && (quieter || (!good && fit.varied)) && r->rehearsals < REHEARSALS;
-    if (!rehearsal)
-        hand_on(r, w, to);
-    r->rehearsals += rehearsal;
-    const int last = (int)(end - w.origin);
-    if (good && !quieter && end < r->next_lesson) {
+    const bool poor = l->rich && l->fit.residual > GOOD_FIT * l->fit.power;
+    const bool wanted = (quieter || poor) && r->rehearsals < REHEARSALS;
+    r->rehearsals += wanted;
+    return wanted;
+}
+
+/* Hands the window on, and learns from it. */
+static void follow(ht_receiver *r, window w, int64_t to)
+{
+    const lesson l = find_lesson(r, w, to);
+    const bool rehearsal = l.end > 0 && wants_rehearsal(r, &l);
+    const int64_t done = rehearsal ? start_of_run(r, w, l.end - LESSON) : to;
+    hand_on(r, w, done);
+    settle(r, w, done);
+    r->cursor = done;
+    if (l.end == 0)
+        return;
+    const int last = (int)(l.end - w.origin);
+    /* A steady square wave would teach the whitener to cancel it. */
+    const bool mere_tone = r->lock.modem->code && r->lock.proven && !l.rich;
+    const bool known = l.fit.residual < GOOD_FIT * l.fit.power && l.end < r->next_lesson;
+    if (!rehearsal && (mere_tone || known)) {
         ht_learn_timing(&r->lock, w.pass, last - LESSON, last);
-    } else if (end > 0) {
+    } else {
         ht_learn(&r->lock, w.pass, last - LESSON, last, rehearsal ? 1 : LEARNING_RATE);
-        r->next_lesson = end + LESSON_EVERY;
+        r->next_lesson = l.end + LESSON_EVERY;
     }
-    return rehearsal;
 }
 
 static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
 {
     const window w = r->lock.modem ? run_window(r, pass, &r->lock, r->cursor, to) : (window){0};
-    if (search_window(r, w, to) || (r->lock.modem && learn(r, w, to)))
+    if (search_window(r, w, to))
         return;
-    r->cursor = to;
+    if (r->lock.modem)
+        follow(r, w, to);
+    else
+        r->cursor = to;
 }
 
 static void store(ht_receiver *r, const ht_frame *frame)
