@@ -4,7 +4,7 @@
 #define HTTAPE_CHANNEL_H
 
 #include "decode/frame/framer.h"
-#include "decode/signal/receiver.h"
+#include "decode/receiver/receiver.h"
 
 typedef struct {
     ht_conditioner *conditioner;

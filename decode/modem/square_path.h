@@ -7,6 +7,10 @@
 
 enum {
     HT_BRANCHES_MAX = 48,
+    HT_SHORTEST_CELL = 4,
+    /* A state is the last bit, plus 2 if the next cell starts low. The last is a held level, which
+     * only a pause can follow. */
+    HT_SQUARE_STATES = 5,
     HT_BOX_MAX = 192,
     HT_SQUARE_SPARE = 7, /* five scratch signals from this one on are free until the margins */
 };

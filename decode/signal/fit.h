@@ -4,6 +4,9 @@
 
 #include "decode/signal/pass.h"
 
+/* With no more than this share of the power left over, a fit is good. */
+#define HT_GOOD_FIT 0.03F
+
 typedef struct {
     int cells, ones, pauses; /* among the heard beats */
     float heard;             /* the share of the time that they cover */

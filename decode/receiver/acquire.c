@@ -1,4 +1,4 @@
-#include "decode/signal/acquire.h"
+#include "decode/receiver/acquire.h"
 
 #include "decode/modem/modem.h"
 #include "decode/signal/fit.h"

@@ -1,4 +1,4 @@
-#include "decode/signal/dropout.h"
+#include "decode/receiver/dropout.h"
 
 #include <math.h>
 
