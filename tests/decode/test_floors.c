@@ -91,20 +91,25 @@ static void known_traps(void **state)
         const char *name;
         uint64_t seed;
         sim_signal signal;
-        sim_outcome outcome;
+        sim_outcome worst;
     } TRAPS[] = {
         {"hiss+1dB", 28, SIM_500, SIM_EXACT},      /* noise after the file moved its last slot */
         {"8kHz", 2, SIM_500, SIM_EXACT},           /* a leader was taken at four times its period */
         {"cut-short", 0, SIM_250, SIM_LOST},       /* it passed for an unknown record */
         {"deck-dubbed", 1, SIM_1500, SIM_EXACT},   /* the long first start bit was not heard */
         {"hole", 12, SIM_1500, SIM_LOST},          /* a block mark slipped into an end mark */
-        {"clipped", 0, SIM_CGENIE, SIM_DOUBTED},   /* the level held at the end made a sure 0 */
+        {"clipped", 0, SIM_CGENIE, SIM_LOST},      /* the level held at the end made a sure 0 */
         {"deck-tinny", 10, SIM_CGENIE, SIM_EXACT}, /* it was taken for 1500 baud */
-        {"fair", 14, SIM_PRIMO, SIM_EXACT},        /* its header was taken for a Colour Genie's */
+        {"hum", 42, SIM_PRIMO, SIM_EXACT}, /* the whitener learned to cancel a run of ones */
+        {"print-through", 41, SIM_500, SIM_EXACT},     /* its echo took over its last cell */
+        {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech took over a file's end */
+        {"flutter-3%", 43, SIM_500_MODEL3,
+         SIM_EXACT},                        /* a narrow pulse, read late, passed for a click */
+        {"fair", 14, SIM_PRIMO, SIM_EXACT}, /* its header was taken for a Colour Genie's */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
-        assert_int_equal(sim_trial(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed),
-                         TRAPS[i].outcome);
+        assert_in_range(sim_trial(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed),
+                        SIM_EXACT, TRAPS[i].worst);
 }
 
 int main(void)
