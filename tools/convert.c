@@ -1,5 +1,5 @@
 /* httape convert: anything to anything that can hold it. */
-#include "tools/save.h"
+#include "tools/conversion.h"
 
 static enum outcome run(const struct options *options)
 {

@@ -9,10 +9,10 @@
 #include "tools/inputs.h"
 #include "tools/ledger.h"
 #include "tools/output.h"
+#include "tools/path.h"
 #include "tools/save.h"
 #include "tools/signals.h"
 #include "tools/summary.h"
-#include "tools/tap.h"
 #include "tools/terminal.h"
 #include "tools/twins.h"
 

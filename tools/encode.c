@@ -1,5 +1,5 @@
 /* httape encode: master a tape. */
-#include "tools/save.h"
+#include "tools/conversion.h"
 #include "tools/terminal.h"
 
 static enum outcome run(const struct options *options)

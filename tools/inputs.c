@@ -10,8 +10,8 @@
 
 #include "tools/ledger.h"
 #include "tools/output.h"
+#include "tools/path.h"
 #include "tools/source.h"
-#include "tools/tap.h"
 #include "tools/terminal.h"
 
 /* A pipe has no name of its own, so it is named after the hour. */

@@ -6,8 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "tools/io.h"
 #include "tools/output.h"
-#include "tools/source.h"
+#include "tools/path.h"
 #include "tools/terminal.h"
 
 static const char LEDGER_NAME[] = ".httape";

@@ -3,9 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/io.h"
 #include "tools/output.h"
+#include "tools/save.h"
 #include "tools/signals.h"
-#include "tools/source.h"
+#include "tools/suggestion.h"
 #include "tools/terminal.h"
 
 static const struct command *const COMMANDS[] = {
@@ -49,7 +51,7 @@ static void print_names(const struct command *command)
     fputs("\n  FORMAT  ", stdout);
     for (int i = 1; ht_format_name((ht_format)i); i++)
         printf(" %s", ht_format_name((ht_format)i));
-    puts(command->groups & OPTIONS_FORMAT ? "\n  FORMAT   wav flac aiff ogg mp3 cpt" : "");
+    puts(command->groups & OPTIONS_FORMAT ? "\n  FORMAT   " AUDIO_FORMATS : "");
 }
 
 /* tools/package/ makes the man page and the completion from this layout. */

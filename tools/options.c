@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/suggestion.h"
 #include "tools/terminal.h"
 #include "tools/text.h"
 #include "tools/values.h"

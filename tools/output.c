@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "tools/io.h"
+#include "tools/path.h"
 #include "tools/signals.h"
 #include "tools/terminal.h"
 
@@ -55,17 +57,6 @@ static bool fail(const char *path)
 {
     complain("%s: cannot be written: %s", output_label(path), strerror(errno));
     return false;
-}
-
-bool write_all(int fd, const void *bytes, size_t size)
-{
-    for (size_t done = 0; done < size;) {
-        ssize_t written = write(fd, (const char *)bytes + done, size - done);
-        if (written < 0 && errno != EINTR)
-            return false;
-        done += written < 0 ? 0 : (size_t)written;
-    }
-    return true;
 }
 
 /* A pipe or a device cannot be replaced, only written to. */

@@ -28,7 +28,4 @@ bool output_write(const char *path, ht_bytes bytes);
 const char *output_label(const char *path);
 bool make_folder(const char *path); /* and its parents */
 
-/* Sets errno, and prints nothing. */
-bool write_all(int fd, const void *bytes, size_t size);
-
 #endif

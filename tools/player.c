@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "tools/text.h"
+#include "tools/memory.h"
 
 enum {
     BLOCK_FRAMES = 8192

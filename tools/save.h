@@ -4,6 +4,9 @@
 
 #include "tools/command.h"
 
+/* Those that the help names; libsndfile may write more. */
+#define AUDIO_FORMATS "wav flac aiff ogg mp3 cpt"
+
 struct destination {
     const char *path;
     const char *audio_format; /* NULL if it is no audio */
@@ -19,8 +22,4 @@ enum outcome save_tape(const ht_tape *tape, const struct destination *destinatio
                        const struct options *options);
 
 bool append_tape(ht_tape *tape, const ht_tape *more, const char *label);
-/* What encode and convert do: reads the inputs, rewrites them for the target and saves them. */
-enum outcome convert_inputs(const char *const *paths, size_t count,
-                            const struct destination *destination, const struct options *options);
-
 #endif

@@ -6,7 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/io.h"
 #include "tools/output.h"
+#include "tools/path.h"
 #include "tools/signals.h"
 #include "tools/summary.h"
 #include "tools/tap.h"
@@ -40,39 +42,7 @@ ht_format_options format_options(const struct options *options, const char *labe
     return format;
 }
 
-static bool fail(ht_error *error, const char *what, int cause)
-{
-    snprintf(error->message, sizeof error->message, "%s: %s", what, strerror(cause));
-    return false;
-}
-
 /* ---- Images, listings and programs ---- */
-
-static bool read_stream(FILE *stream, ht_buffer *bytes, ht_error *error)
-{
-    while (!feof(stream) && bytes->size <= HT_MAX_INPUT_BYTES) {
-        bytes->capacity = bytes->capacity ? 2 * bytes->capacity : BUFSIZ;
-        bytes->data = need(realloc(bytes->data, bytes->capacity));
-        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);
-        if (ferror(stream))
-            return fail(error, "cannot be read", errno);
-    }
-    if (bytes->size <= HT_MAX_INPUT_BYTES)
-        return true;
-    snprintf(error->message, sizeof error->message,
-             "too large: the limit for anything but audio is %d MiB", HT_MAX_INPUT_BYTES >> 20);
-    return false;
-}
-
-bool read_whole_file(const char *path, ht_buffer *bytes, ht_error *error)
-{
-    FILE *stream = fopen(path, "rb");
-    if (!stream)
-        return fail(error, "cannot be opened", errno);
-    bool done = read_stream(stream, bytes, error);
-    fclose(stream);
-    return done;
-}
 
 bool is_image(ht_format format)
 {
@@ -87,7 +57,7 @@ static bool read_image(struct reading *reading, ht_error *error)
         *error = (ht_error){"this is not audio, and only recordings can be merged as takes"};
         return false;
     }
-    if (!(reading->piped ? read_stream(stdin, &source->bytes, error)
+    if (!(reading->piped ? read_whole_stream(stdin, &source->bytes, error)
                          : read_whole_file(reading->path, &source->bytes, error)))
         return false;
     if (options->decode.from_s > 0 || options->decode.to_s > 0 || options->decode.channel)
@@ -208,7 +178,7 @@ static bool read_tapped(struct reading *reading, int copy_fd, ht_error *error)
 {
     struct tap *tap = tap_open(reading->path, copy_fd);
     if (!tap)
-        return fail(error, "cannot be opened", errno);
+        return system_error(error, "cannot be opened", errno);
     bool done = read_by_content(reading, error);
     reading->source->incomplete |= !tap_close(tap);
     return done;
@@ -233,7 +203,7 @@ static bool read_pipe(struct reading *reading, size_t take, ht_error *error)
     else if (source->needs_replay && (fd = temporary_create(NULL, &source->scratch[take])) >= 0)
         *copy = text_format("%s", source->scratch[take]);
     if (fd < 0 && (keeps || source->needs_replay))
-        return fail(error, "cannot keep a copy", errno);
+        return system_error(error, "cannot keep a copy", errno);
 
     bool done = read_tapped(reading, fd, error);
     if (fd >= 0)

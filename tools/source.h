@@ -40,7 +40,4 @@ ht_format_options format_options(const struct options *options, const char *labe
 
 bool is_image(ht_format format); /* of a tape, so that it tells its machine */
 
-/* Reads a file of at most HT_MAX_INPUT_BYTES. Free `bytes` with ht_buffer_free in either case. */
-bool read_whole_file(const char *path, ht_buffer *bytes, ht_error *error);
-
 #endif

@@ -8,10 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/output.h"
+#include "tools/io.h"
+#include "tools/path.h"
 #include "tools/signals.h"
 #include "tools/terminal.h"
 
@@ -29,13 +29,6 @@ struct tap {
 };
 
 static pthread_mutex_t stdin_owner = PTHREAD_MUTEX_INITIALIZER;
-
-bool is_pipe(const char *path)
-{
-    struct stat status;
-    int failed = is_standard_stream(path) ? fstat(STDIN_FILENO, &status) : stat(path, &status);
-    return !failed && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
-}
 
 static void fail(struct tap *tap, const char *what)
 {

@@ -7,8 +7,6 @@
 
 struct tap;
 
-bool is_pipe(const char *path); /* "-" is one unless it comes from a file */
-
 /* `path` is "-" or a pipe; `copy_fd` may be -1. One tap is open at a time: a second one waits.
  * Returns NULL with errno set. */
 struct tap *tap_open(const char *path, int copy_fd);

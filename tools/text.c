@@ -3,30 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-
-#include "tools/command.h"
-
-void *need(void *memory)
-{
-    if (!memory) {
-        fputs("httape: out of memory\n", stderr);
-        exit(OUTCOME_FAILED);
-    }
-    return memory;
-}
-
-void *allocate(size_t count, size_t size)
-{
-    return need(calloc(count ? count : 1, size));
-}
-
-void *grow(void *items, size_t count, size_t size)
-{
-    bool full = (count & (count - 1)) == 0; /* the room is always a power of two */
-    return full ? need(realloc(items, (count ? 2 * count : 1) * size)) : items;
-}
 
 char *text_vformat(const char *format, va_list arguments)
 {
@@ -98,43 +74,6 @@ struct time_text format_time(double seconds)
     return time;
 }
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-/* Levenshtein's distance, a row at a time. */
-static size_t edit_distance(const char *a, const char *b)
-{
-    size_t size = strlen(b);
-    size_t *row = allocate(size + 1, sizeof *row);
-    for (size_t j = 0; j <= size; j++)
-        row[j] = j;
-    for (; *a; a++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= size; j++) {
-            size_t replaced = diagonal + (*a != b[j - 1]);
-            diagonal = row[j];
-            row[j] = smaller(replaced, smaller(row[j], row[j - 1]) + 1);
-        }
-    }
-    size_t distance = row[size];
-    free(row);
-    return distance;
-}
-
-void suggestion_consider(struct suggestion *suggestion, const char *word)
-{
-    size_t typed_size = strlen(suggestion->typed);
-    bool starts_it = typed_size > 1 && strncmp(word, suggestion->typed, typed_size) == 0;
-    size_t distance = starts_it ? 1 : edit_distance(suggestion->typed, word);
-    if (distance <= 2 && distance < typed_size &&
-        (!suggestion->best || distance < suggestion->distance)) {
-        suggestion->best = word;
-        suggestion->distance = distance;
-    }
-}
-
 void sheet_open(struct sheet *sheet)
 {
     sheet->stream = need(open_memstream(&sheet->data, &sheet->size));
@@ -159,40 +98,4 @@ uint64_t hash_bytes(ht_bytes bytes)
     for (size_t i = 0; i < bytes.size; i++)
         hash = (hash ^ bytes.data[i]) * 0x100000001B3U;
     return hash;
-}
-
-bool is_standard_stream(const char *path)
-{
-    return strcmp(path, "-") == 0;
-}
-
-bool is_folder(const char *path)
-{
-    struct stat status;
-    return !is_standard_stream(path) && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-}
-
-const char *path_base(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
-const char *path_extension(const char *path)
-{
-    const char *base = path_base(path), *dot = strrchr(base, '.');
-    return dot && dot > base + strspn(base, ".") ? dot + 1 : "";
-}
-
-char *path_stem(const char *path)
-{
-    const char *base = path_base(path), *extension = path_extension(path);
-    return text_format("%.*s", (int)(*extension ? (size_t)(extension - 1 - base) : strlen(base)),
-                       base);
-}
-
-char *path_join(const char *folder, const char *name)
-{
-    size_t size = strlen(folder);
-    return text_format("%s%s%s", folder, size == 0 || folder[size - 1] == '/' ? "" : "/", name);
 }

@@ -6,6 +6,7 @@
 
 #include <cmocka.h>
 
+#include "tools/path.h"
 #include "tools/text.h"
 #include "tools/values.h"
 

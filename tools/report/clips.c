@@ -1,4 +1,5 @@
 /* The waveform around each marked byte, read again from the recording. */
+#include "tools/path.h"
 #include "tools/report/parts.h"
 #include "tools/text.h"
 

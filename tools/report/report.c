@@ -1,3 +1,4 @@
+#include "tools/path.h"
 #include "tools/report/parts.h"
 #include "tools/text.h"
 
