@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "tools/text.h"
 
@@ -10,22 +11,26 @@ static const char *boolean(bool value)
     return value ? "true" : "false";
 }
 
-/* `<`, `>` and `&` are escaped too, so that the text is safe inside a web page. */
-static void put_string(FILE *stream, const char *text)
+void json_put_text(FILE *stream, const char *text, size_t size)
 {
     fputc('"', stream);
-    while (*text) {
+    for (const char *end = text + size; text < end;) {
         uint32_t c = 0;
-        size_t size = text_next(text, &c);
-        if (c == '"' || c == '\\')
-            fprintf(stream, "\\%c", (char)c);
+        size_t length = text_next(text, &c);
+        if (c == '"' || c == '\\' || c == '\n')
+            fprintf(stream, "\\%c", c == '\n' ? 'n' : (char)c);
         else if (is_control(c) || c == 0xFFFD || c == '<' || c == '>' || c == '&')
             fprintf(stream, "\\u%04" PRIx32, c);
         else
-            fwrite(text, 1, size, stream);
-        text += size;
+            fwrite(text, 1, length, stream);
+        text += length;
     }
     fputc('"', stream);
+}
+
+void json_put_string(FILE *stream, const char *text)
+{
+    json_put_text(stream, text, strlen(text));
 }
 
 static void begin_item(FILE *stream, size_t index, int indent)
@@ -54,7 +59,7 @@ static void put_faults(FILE *stream, const ht_file *file)
     for (ht_fault fault; ht_file_fault(file, i, &fault); i++) {
         begin_item(stream, i, 8);
         fprintf(stream, "{\"offset\": %zu, \"size\": %zu, \"cause\": ", fault.offset, fault.size);
-        put_string(stream, fault.cause);
+        json_put_string(stream, fault.cause);
         end_with_place(stream, fault.place);
     }
     end_list(stream, i, 6);
@@ -69,7 +74,7 @@ static void put_changes(FILE *stream, const ht_file *file)
         fprintf(stream, "{\"offset\": %zu, \"before\": ", change.offset);
         fprintf(stream, change.before < 0 ? "null" : "%d", change.before);
         fprintf(stream, ", \"after\": %u, \"reason\": ", change.after);
-        put_string(stream, change.reason);
+        json_put_string(stream, change.reason);
         end_with_place(stream, change.place);
     }
     end_list(stream, i, 6);
@@ -81,7 +86,7 @@ static void put_advice(FILE *stream, const ht_file *file)
     fputs(",\n      \"advice\": [", stream);
     for (; ht_file_advice(file, i); i++) {
         begin_item(stream, i, 8);
-        put_string(stream, ht_file_advice(file, i));
+        json_put_string(stream, ht_file_advice(file, i));
     }
     end_list(stream, i, 6);
 }
@@ -92,7 +97,7 @@ static void put_file(FILE *stream, const ht_file *file, size_t index)
             "{\n      \"number\": %zu,\n      \"machine\": \"%s\",\n      \"kind\": \"%s\",\n",
             index + 1, ht_machine_name(ht_file_machine(file)), ht_kind_name(ht_file_kind(file)));
     fputs("      \"name\": ", stream);
-    put_string(stream, ht_file_name(file));
+    json_put_string(stream, ht_file_name(file));
     fprintf(stream, ",\n      \"status\": \"%s\",\n      \"fragment\": %s,\n",
             ht_status_name(ht_file_status(file)), boolean(ht_file_is_fragment(file)));
     fprintf(stream,

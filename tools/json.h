@@ -8,4 +8,8 @@
 
 void print_json(FILE *stream, const struct source *source);
 
+/* A JSON string. `<`, `>` and `&` are escaped too, so that it is safe inside a web page. */
+void json_put_string(FILE *stream, const char *text);
+void json_put_text(FILE *stream, const char *text, size_t size); /* a part of a C string */
+
 #endif

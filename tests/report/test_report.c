@@ -1,6 +1,7 @@
 /* What can be checked without a browser; browse.py has the rest. */
 #include "formats/model.h"
 #include "tests/simulator/parts.h"
+#include "tools/json.h"
 #include "tools/report/parts.h"
 #include "tools/text.h"
 
@@ -24,9 +25,9 @@ static void values_are_json_that_cannot_end_a_script(void **state)
     (void)state;
     struct sheet sheet;
     sheet_open(&sheet);
-    report_put_string(sheet.stream, "</b>\"\\\n\x1B"
-                                    "é");
-    assert_written(&sheet, "\"\\u003c/b>\\\"\\\\\\n\\u001bé\"");
+    json_put_string(sheet.stream, "</b>\"\\\n\x1B"
+                                  "é");
+    assert_written(&sheet, "\"\\u003c/b\\u003e\\\"\\\\\\n\\u001bé\"");
     sheet_open(&sheet);
     for (size_t size = 3; size <= 5; size++)
         report_put_base64(sheet.stream, (const uint8_t *)"fooba", size);

@@ -1,4 +1,5 @@
 /* Each file for the page: its facts, findings, bytes and listing. */
+#include "tools/json.h"
 #include "tools/report/parts.h"
 #include "tools/text.h"
 
@@ -38,7 +39,7 @@ static void put_findings(FILE *page, const ht_file *file, struct budget *budget)
         if (!spend_one(&budget->faults, count))
             continue;
         put_place(page, count, fault.offset, fault.place);
-        report_put_string(page, fault.cause);
+        json_put_string(page, fault.cause);
         fprintf(page, ",\"size\":%zu}", fault.size);
     }
     fprintf(page, "],\"faultCount\":%zu,\"changes\":[", count);
@@ -47,13 +48,13 @@ static void put_findings(FILE *page, const ht_file *file, struct budget *budget)
         if (!spend_one(&budget->changes, count))
             continue;
         put_place(page, count, change.offset, change.place);
-        report_put_string(page, change.reason);
+        json_put_string(page, change.reason);
         fprintf(page, ",\"before\":%d}", change.before);
     }
     fprintf(page, "],\"changeCount\":%zu,\"advice\":[", count);
     for (size_t i = 0; ht_file_advice(file, i); i++) {
         fputs(i ? "," : "", page);
-        report_put_string(page, ht_file_advice(file, i));
+        json_put_string(page, ht_file_advice(file, i));
     }
     putc(']', page);
 }
@@ -94,13 +95,13 @@ static void put_pieces(FILE *page, const ht_file *file, const ht_listing *listin
         size_t offset = worst_byte(file, span);
         if (offset >= report_total_size(file) || ht_file_byte_state(file, offset) == HT_BYTE_READ)
             continue;
-        report_put_text(page, text + done, span->text_offset - done);
+        json_put_text(page, text + done, span->text_offset - done);
         fputs(",[", page);
-        report_put_text(page, text + span->text_offset, span->text_size);
+        json_put_text(page, text + span->text_offset, span->text_size);
         fprintf(page, ",%zu],", offset);
         done = span->text_offset + span->text_size;
     }
-    report_put_text(page, text + done, listing->text.size - done);
+    json_put_text(page, text + done, listing->text.size - done);
     putc(']', page);
 }
 
@@ -128,7 +129,7 @@ static void put_listing(FILE *page, const ht_file *file, const ht_format_options
 static void put_facts(FILE *page, const ht_file *file)
 {
     fputs("{\"name\":", page);
-    report_put_string(page, ht_file_name(file));
+    json_put_string(page, ht_file_name(file));
     fprintf(page, ",\"machine\":\"%s\",\"kind\":\"%s\",\"status\":\"%s\"",
             ht_machine_name(ht_file_machine(file)), ht_kind_name(ht_file_kind(file)),
             ht_status_name(ht_file_status(file)));

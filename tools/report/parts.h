@@ -14,8 +14,6 @@ enum {
 };
 
 /* Each writes one JSON value. */
-void report_put_text(FILE *page, const char *text, size_t size);
-void report_put_string(FILE *page, const char *text);
 void report_put_base64(FILE *page, const uint8_t *bytes, size_t size);
 void report_put_files(FILE *page, const report_subject *subject);
 void report_put_clips(FILE *page, const report_subject *subject);

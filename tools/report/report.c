@@ -1,3 +1,4 @@
+#include "tools/json.h"
 #include "tools/path.h"
 #include "tools/report/parts.h"
 #include "tools/text.h"
@@ -9,6 +10,19 @@ static const unsigned char PAGE[] = {
 #include "tools/report/page.inc"
     0};
 static const char DATA_MARK[] = "@DATA@";
+
+/* Without the padding, which browsers do not need. */
+void report_put_base64(FILE *page, const uint8_t *bytes, size_t size)
+{
+    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    putc('"', page);
+    for (size_t bit = 0; bit < 8 * size; bit += 6) {
+        size_t at = bit / 8;
+        unsigned pair = (unsigned)bytes[at] << 8 | (at + 1 < size ? bytes[at + 1] : 0U);
+        putc(DIGITS[pair >> (10 - bit % 8) & 63], page);
+    }
+    putc('"', page);
+}
 
 static double or_zero(double value)
 {
@@ -35,7 +49,7 @@ static void put_take(FILE *page, const report_subject *subject, unsigned take)
     const char *path = subject->inputs[take];
     fputs("{\"name\":", page);
     const char *name = take == 0 && subject->label ? subject->label : path;
-    report_put_string(page, is_standard_stream(name) ? "standard input" : path_base(name));
+    json_put_string(page, is_standard_stream(name) ? "standard input" : path_base(name));
     ht_audio *audio = report_reopen(subject, take);
     if (audio)
         fprintf(page, ",\"rate\":%.0f,\"channels\":%u,\"seconds\":%.2f", ht_audio_rate_hz(audio),
