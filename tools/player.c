@@ -40,6 +40,30 @@ ht_result player_open(struct player *player, const char *path, ht_error *error)
     return HT_OK;
 }
 
+unsigned player_loudest(struct player *player, double from_s, double to_s)
+{
+    unsigned channels = ht_audio_channels(player->audio), loudest = 0;
+    int64_t frame = (int64_t)(from_s * player->deck.rate_hz);
+    player->next_frame = -1;
+    if (channels == 1 || ht_audio_seek(player->audio, frame, NULL) != HT_OK)
+        return 0;
+    double *energies = allocate(channels, sizeof *energies);
+    for (size_t got = 1; got > 0 && (double)frame < to_s * player->deck.rate_hz;
+         frame += (int64_t)got) {
+        if (ht_audio_read(player->audio, player->block, BLOCK_FRAMES, &got, NULL) != HT_OK)
+            break;
+        /* Of the steps between samples, so that hum and offset count for little. */
+        for (size_t i = channels; i < got * channels; i++) {
+            double step = player->block[i] - player->block[i - channels];
+            energies[i % channels] += step * step;
+        }
+    }
+    for (unsigned channel = 1; channel < channels; channel++)
+        loudest = energies[channel] > energies[loudest] ? channel : loudest;
+    free(energies);
+    return loudest;
+}
+
 void player_close(struct player *player)
 {
     ht_audio_destroy(player->audio);

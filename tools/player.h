@@ -17,4 +17,7 @@ struct player {
 ht_result player_open(struct player *player, const char *path, ht_error *error);
 void player_close(struct player *player);
 
+/* The channel, from 0, with the most energy between these times. */
+unsigned player_loudest(struct player *player, double from_s, double to_s);
+
 #endif

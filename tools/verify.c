@@ -14,6 +14,7 @@ struct deck {
     struct player recording;
     ht_master *master; /* NULL if there is a recording */
     double passed_s;   /* where the last file ended */
+    bool is_channel_given;
 };
 
 static ht_result play(void *context, int64_t frame, float *samples, size_t frames, size_t *got,
@@ -27,29 +28,61 @@ static ht_result play(void *context, int64_t frame, float *samples, size_t frame
     return HT_OK;
 }
 
+/* The machine hears one channel. The decoder's choice is the clearest, which may be mere crosstalk,
+ * so the loudest is played first; but that may be a commentary, so the decoder's comes next. */
+static ht_result verify_recorded(struct deck *deck, const ht_file *file, double from_s, double to_s,
+                                 const ht_verify_options *options, ht_verdict *verdict,
+                                 ht_error *error)
+{
+    struct player *recording = &deck->recording;
+    ht_player player = {play, deck, recording->deck.rate_hz};
+    unsigned clearest = ht_file_place(file, 0).channel;
+    unsigned first = deck->is_channel_given ? clearest : player_loudest(recording, from_s, to_s);
+    recording->channel = first;
+    ht_result result = ht_verify(file, &player, from_s, to_s, options, verdict, error);
+    if (result != HT_OK || verdict->load == HT_LOAD_OK || first == clearest)
+        return result;
+    ht_verdict second;
+    if (options->screen)
+        ht_buffer_free(options->screen);
+    recording->channel = clearest;
+    result = ht_verify(file, &player, from_s, to_s, options, &second, error);
+    if (result == HT_OK && second.load == HT_LOAD_OK)
+        *verdict = second;
+    else
+        recording->channel = first;
+    return result;
+}
+
 static ht_result verify_file(struct deck *deck, const ht_file *file, size_t index,
                              const ht_verify_options *options, ht_verdict *verdict, ht_error *error)
 {
-    ht_player player = {play, deck, deck->recording.deck.rate_hz};
     double from_s = 0, to_s = 0;
-    if (deck->master) {
-        player.rate_hz = ht_master_rate_hz(deck->master);
+    if (deck->master)
         ht_master_span(deck->master, index, &from_s, &to_s);
-    } else {
-        deck->recording.channel = ht_file_place(file, 0).channel;
+    else
         ht_file_span(file, &from_s, &to_s);
-    }
     from_s = fmin(from_s, fmax(from_s - RUN_IN_S, deck->passed_s));
     deck->passed_s = to_s;
+    if (!deck->master)
+        return verify_recorded(deck, file, from_s, to_s, options, verdict, error);
+    ht_player player = {play, deck, ht_master_rate_hz(deck->master)};
     return ht_verify(file, &player, from_s, to_s, options, verdict, error);
 }
 
-static void print_verdict(const ht_file *file, size_t index, const ht_verdict *verdict,
-                          const ht_verify_options *options)
+static void print_title(const struct deck *deck, const ht_file *file, size_t index)
 {
     char *title = file_title(file, index);
-    print(stdout, "file %s: ", title);
+    print(stdout, "file %s", title);
     free(title);
+    if (!deck->master && ht_audio_channels(deck->recording.audio) > 1)
+        print(stdout, " on channel %u", deck->recording.channel + 1);
+    print(stdout, ": ");
+}
+
+static void print_verdict(const ht_file *file, const ht_verdict *verdict,
+                          const ht_verify_options *options)
+{
     if (verdict->load == HT_LOAD_UNCHECKED) {
         print_coloured(stdout, COLOUR_YELLOW, "not checked");
         print(stdout, ": %s\n", verdict->reason);
@@ -88,7 +121,8 @@ static enum outcome verify_tape(struct deck *deck, const struct source *source,
         ht_error error;
         ht_result result = verify_file(deck, file, index, &wishes, &verdict, &error);
         if (result == HT_OK) {
-            print_verdict(file, index, &verdict, &wishes);
+            print_title(deck, file, index);
+            print_verdict(file, &verdict, &wishes);
             checked += verdict.load != HT_LOAD_UNCHECKED;
             if (verdict.load != HT_LOAD_UNCHECKED && verdict.load != HT_LOAD_OK)
                 outcome = OUTCOME_UNSOUND;
@@ -110,7 +144,7 @@ static enum outcome verify_tape(struct deck *deck, const struct source *source,
 
 static enum outcome verify_source(const struct source *source, const struct options *options)
 {
-    struct deck deck = {0};
+    struct deck deck = {.is_channel_given = options->decode.channel > 0};
     ht_error error;
     ht_result result = source->decoder
                            ? player_open(&deck.recording, source->audio_paths[0], &error)

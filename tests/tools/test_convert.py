@@ -1,4 +1,5 @@
 """convert, encode, info, list and bits."""
+import random
 import shutil
 import subprocess
 import unittest
@@ -146,6 +147,29 @@ class Look(Case):
     def test_bits_of_an_image(self) -> None:
         bits = self.httape("bits", self.put("a.cas", cas(SYSTEM, leader=4))).text
         self.assertEqual("".join(bits.split()), "".join(f"{byte:08b}" for byte in cas(SYSTEM, leader=4)))
+
+
+class Verify(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.dice = random.Random(1)
+
+    def hissing(self, samples: list[int], peak: int) -> list[int]:
+        return [sample + self.dice.randint(-peak, peak) for sample in samples]
+
+    def test_clear_crosstalk_is_not_what_the_machine_hears(self) -> None:
+        tape = signal(SYSTEM)
+        self.put("a.wav", wav([sample // 100 for sample in tape], self.hissing(tape, 1500)))
+        self.assertEqual(self.httape("verify", "a.wav", "--no-margins").text,
+                         'file 1 "ABC" (system) on channel 2: loads\n')
+        self.assertRegex(self.httape("verify", "a.wav", "--channel", "1", status=1).text,
+                         "on channel 1: does not load.*too low")
+
+    def test_nor_is_a_louder_noise_on_the_other_channel(self) -> None:
+        tape = signal(SYSTEM)
+        self.put("a.wav", wav(self.hissing([0] * len(tape), 30000), tape))
+        self.assertEqual(self.httape("verify", "a.wav", "--no-margins").text,
+                         'file 1 "ABC" (system) on channel 2: loads\n')
 
 
 @unittest.skipUnless(shutil.which("castool"), "MAME's castool is not installed")
