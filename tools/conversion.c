@@ -3,11 +3,13 @@
 #include "tools/summary.h"
 #include "tools/terminal.h"
 
-static bool retarget(struct source *source, const struct options *options)
+bool retarget(struct source *source, const struct options *options)
 {
-    if (options->target == HT_MACHINE_AUTO && !options->read.name)
-        return true;
     ht_format_options format = format_options(options, source->label);
+    if (!source->decoder && !is_image(source->format))
+        format.name = NULL; /* it was given that name as it was read */
+    if (options->target == HT_MACHINE_AUTO && !format.name)
+        return true;
     format.machine = options->target;
     ht_error error;
     if (ht_tape_retarget(source->tape, &format, &error) == HT_OK)

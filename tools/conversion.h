@@ -3,6 +3,10 @@
 #define HTTAPE_TOOLS_CONVERSION_H
 
 #include "tools/save.h"
+#include "tools/source.h"
+
+/* Rewrites the files for --machine and --name. Says what is wrong before it returns false. */
+bool retarget(struct source *source, const struct options *options);
 
 enum outcome convert_inputs(const char *const *paths, size_t count,
                             const struct destination *destination, const struct options *options);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "tools/conversion.h"
 #include "tools/player.h"
 #include "tools/summary.h"
 #include "tools/terminal.h"
@@ -166,7 +167,9 @@ static enum outcome run(const struct options *options)
     enum outcome outcome = OUTCOME_FAILED;
     if (source_read(&source, options->arguments, 1, options)) {
         outcome = source_outcome(&source);
-        if (ht_tape_count(source.tape) > 0)
+        if (!source.decoder && !retarget(&source, options))
+            outcome = OUTCOME_FAILED;
+        else if (ht_tape_count(source.tape) > 0)
             outcome = worse(outcome, verify_source(&source, options));
         print_findings(stderr, &source);
     }

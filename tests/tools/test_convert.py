@@ -70,6 +70,12 @@ class Convert(Case):
         self.assertEqual(fast[:257], b"\x55" * 256 + b"\x7f")
         self.assertEqual(self.converted(fast, "b.cas", "c.cas", "--machine", "ht"), cas(SYSTEM))
 
+    def test_a_long_name_is_cut_with_one_warning(self) -> None:
+        for source in self.put("a.bas", LISTING), self.put("a.cas", cas(BASIC)):
+            messages = self.httape("convert", source, "b.cas", "--name", "HELLO").messages
+            self.assertEqual(messages.count("the name is cut"), 1)
+            self.assertEqual(Path("b.cas").read_bytes(), cas(BASIC.replace(b"A", b"H", 1)))
+
     def test_a_listing_is_tokenised_for_the_target(self) -> None:
         self.assertIn(b"\x0a\x00\xff\x87\x00", self.converted("10 FCLS\n", "a.bas", "a.cas", "-m", "cgenie"))
         result = self.httape("convert", "a.cas", "b.cas", "-m", "ht")
@@ -156,6 +162,12 @@ class Verify(Case):
 
     def hissing(self, samples: list[int], peak: int) -> list[int]:
         return [sample + self.dice.randint(-peak, peak) for sample in samples]
+
+    def test_an_image_is_mastered_as_encode_would(self) -> None:
+        self.httape("encode", self.put("a.cas", cas(BASIC)), "-m", "model3-1500", "-o", "a.wav")
+        self.assertEqual(self.httape("verify", "a.cas", "-m", "model3-1500").text,
+                         self.httape("verify", "a.wav").text)
+        self.assertIn(": loads\n", self.httape("verify", "a.cas", "-m", "level1", "--no-margins").text)
 
     def test_clear_crosstalk_is_not_what_the_machine_hears(self) -> None:
         tape = signal(SYSTEM)
