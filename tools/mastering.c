@@ -87,7 +87,7 @@ static char *judge(const struct check *check, size_t index, bool *passed)
                            check->options->rom_path ? ", on your ROM" : "");
     *passed = verdict->load == HT_LOAD_UNCHECKED && was_decoded(check, index);
     if (*passed)
-        return text_format("checked only by decoding our own output, as it cannot be emulated");
+        return text_format("checked only by decoding our own output: %s", verdict->reason);
     if (verdict->load == HT_LOAD_UNCHECKED)
         return text_format("FAILS the check: decoding our own output does not give it back");
     return text_format("DOES NOT LOAD in the emulator, at %s: %s",
@@ -131,6 +131,11 @@ static enum outcome print_verdicts(const struct check *check, const char *label)
     return outcome;
 }
 
+const char *emulator_culprit(ht_result result, const struct options *options, const char *label)
+{
+    return result == HT_ERROR_INPUT && options->rom_path ? options->rom_path : label;
+}
+
 /* The verdicts come first: a player on a pipe keeps the commit waiting while the tape plays. */
 static enum outcome write_checked(struct check *check, const struct destination *destination)
 {
@@ -140,11 +145,14 @@ static enum outcome write_checked(struct check *check, const struct destination 
         return OUTCOME_FAILED;
     ht_error error;
     ht_result result = ht_master_write(check->master, output.fd, destination->audio_format, &error);
-    if (result == HT_OK && !check->options->no_verify)
+    const char *culprit = label;
+    if (result == HT_OK && !check->options->no_verify) {
         result = run_check(check, output.draft, &error);
+        culprit = emulator_culprit(result, check->options, label);
+    }
     progress_clear();
     if (result != HT_OK) {
-        complain("%s: %s", label, error.message);
+        complain("%s: %s", culprit, error.message);
         output_discard(&output);
         return OUTCOME_FAILED;
     }

@@ -8,4 +8,7 @@
 enum outcome write_master(const ht_tape *tape, const struct destination *destination,
                           const struct options *options);
 
+/* The file that an error of the emulator is about: the ROM, or else `label`. */
+const char *emulator_culprit(ht_result result, const struct options *options, const char *label);
+
 #endif

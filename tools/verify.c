@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "tools/conversion.h"
+#include "tools/mastering.h"
 #include "tools/player.h"
 #include "tools/summary.h"
 #include "tools/terminal.h"
@@ -128,10 +129,7 @@ static enum outcome verify_tape(struct deck *deck, const struct source *source,
             if (verdict.load != HT_LOAD_UNCHECKED && verdict.load != HT_LOAD_OK)
                 outcome = OUTCOME_UNSOUND;
         } else {
-            complain("%s: %s",
-                     result == HT_ERROR_INPUT && wishes.rom.data ? options->rom_path
-                                                                 : source->label,
-                     error.message);
+            complain("%s: %s", emulator_culprit(result, options, source->label), error.message);
             outcome = OUTCOME_FAILED;
         }
         ht_buffer_free(&screen);

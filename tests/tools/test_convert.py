@@ -98,8 +98,12 @@ class Encode(Case):
 
     def test_other_machines_are_checked_by_decoding(self) -> None:
         messages = self.httape("encode", self.put("a.ptp", PTP), "-o", "a.flac").messages
-        self.assertIn("only by decoding our own output", messages)
+        self.assertIn("only by decoding our own output: the emulator has no PRIMO", messages)
         self.assert_holds("a.flac", PRIMO)
+
+    def test_a_wrong_rom_is_named(self) -> None:
+        self.refused("^httape: a.rom: the ROM has 3 bytes", "encode", self.put("a.bas", LISTING),
+                     "-o", "a.wav", "--rom", self.put("a.rom", "ROM"))
 
     def test_options_reach_the_audio(self) -> None:
         self.httape("encode", self.put("a.cas", cas(SYSTEM)), "-o", "a.wav", "--rate", "22050",
