@@ -255,6 +255,8 @@ bool source_read(struct source *source, const char *const *paths, size_t count,
         source->incomplete = true;
         break;
     }
+    if (!flush_results()) /* listening stopped there, which is no fault of the tape's */
+        return false;
     if (source->decoder && ht_decoder_finish(source->decoder, source->tape, &error) != HT_OK) {
         complain("%s: %s", source->label, error.message);
         source->incomplete = true;

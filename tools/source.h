@@ -26,8 +26,9 @@ struct source {
     char **scratch;     /* for each take: the temporary file that `audio_paths` names, if any */
 };
 
-/* Reads one input, or several takes of one tape. Returns false, having said why, if the command
- * cannot go on. What is no tape at all gives an empty one. Free `source` in either case. */
+/* Reads one input, or several takes of one tape. Returns false if the command cannot go on, having
+ * said why or left that to main. What is no tape at all gives an empty one. Free `source` in either
+ * case. */
 bool source_read(struct source *source, const char *const *paths, size_t count,
                  const struct options *options);
 void source_free(struct source *source);

@@ -6,7 +6,9 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import BASIC, ENVIRONMENT, PATIENCE_S, SYSTEM, Case, cas, limit_file_size, system
+from harness import (BASIC, ENVIRONMENT, LONG_SYSTEM, PATIENCE_S, SYSTEM, Case, cas, limit_file_size,
+                     system, wav)
+from harness import signal as recording
 
 
 class Outputs(Case):
@@ -48,6 +50,14 @@ class Outputs(Case):
         for words in "list a.cas", "bits a.cas", "convert a.cas -", "encode a.cas -o - --leader 1":
             self.refused("standard output: .*Broken pipe", *words.split(), stdout=writer,
                          env=ENVIRONMENT | {"TMPDIR": "."})
+
+    def test_a_closed_pipe_is_not_blamed_on_the_tape(self) -> None:
+        reader, writer = os.pipe()
+        os.close(reader)
+        self.addCleanup(os.close, writer)
+        self.put("a.wav", wav(recording(*[LONG_SYSTEM] * 8)))
+        self.assertEqual(self.httape("bits", "a.wav", status=2, stdout=writer).messages,
+                         "httape: standard output: cannot be written: Broken pipe\n")
 
     def test_ctrl_c_leaves_no_half_master(self) -> None:
         process = self.start("encode", "a.cas", "-o", "b.wav", "--copies", "100", "--rate", "192000")
