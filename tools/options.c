@@ -69,7 +69,7 @@ static const struct option_row ROWS[] = {
      "start listening here: 90, 1:30 or 1:02:03.5"},
     {"to", 0, "TIME", OPTIONS_AUDIO_IN, TIME, AT(decode.to_s), 0.001, DAY_S,
      "stop listening here"},
-    {"channel", 0, "N", OPTIONS_AUDIO_IN, WHOLE, AT(decode.channel), 1, 1024,
+    {"channel", 0, "N", OPTIONS_AUDIO_IN, WHOLE, AT(decode.channel), 1, 32,
      "use this channel only; 1 is left (default: all)"},
     {"input-format", 0, "FORMAT", OPTIONS_FILE_IN, FORMAT, AT(read.format), 0, 0,
      "read this format (default: by content)"},

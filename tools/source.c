@@ -15,7 +15,7 @@
 #include "tools/terminal.h"
 
 enum {
-    MAX_TAKES = 16
+    MAX_TAKES = 64 /* the decoder's own limit, which it would find only after hearing them all */
 };
 
 /* The state of one call of source_read. */

@@ -6,8 +6,8 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import (BASIC, ENVIRONMENT, LONG_SYSTEM, PATIENCE_S, SYSTEM, Case, cas, limit_file_size,
-                     system, wav)
+from harness import (BASIC, ENVIRONMENT, LONG_SYSTEM, PATIENCE_S, SYSTEM, Case, cas, crc,
+                     limit_file_size, system, wav)
 from harness import signal as recording
 
 
@@ -83,7 +83,12 @@ class Inputs(Case):
         self.refused("many.cas: .*10000", "info", self.put("many.cas", cas(*[SYSTEM] * 10001, leader=8)))
         with open("/dev/zero", "rb") as endless:
             self.refused("standard input: .*16 MiB", "info", "-", stdin=endless)
-        self.refused("limit is 16", "decode", "--takes", *["a.wav"] * 17)
+        self.refused("limit is 64", "decode", "--takes", *["a.wav"] * 65)
+        self.refused("--channel 33: .* 1 to 32", "info", "a.wav", "--channel", "33")
+
+    def test_the_most_takes_are_merged(self) -> None:
+        takes = [self.put("a.wav", wav(recording(SYSTEM)))] * 64
+        self.assertEqual([file["crc32"] for file in self.files("--takes", *takes)], [crc(SYSTEM)])
 
     def test_names_on_tape_stay_text(self) -> None:
         self.put("in/a.cas", cas(*map(system, [b"../x", b"/etc", b"<b>", b"\x1b[2J", b'"\\\n', b"\x9b1m"])))
