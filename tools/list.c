@@ -54,7 +54,9 @@ static enum outcome list_files(const struct source *source, const char *choice,
             continue;
         if (chosen > 1) {
             char *title = file_title(ht_tape_file(source->tape, i), i);
-            print_coloured(stdout, COLOUR_BOLD, "%s--- file %s ---", shown++ ? "\n" : "", title);
+            if (shown++)
+                print(stdout, "\n");
+            print_coloured(stdout, COLOUR_BOLD, "--- file %s ---", title);
             print(stdout, "\n");
             free(title);
         }

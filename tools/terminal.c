@@ -69,7 +69,8 @@ static void put_safely(FILE *stream, const char *text, size_t width)
         uint32_t character = 0;
         size_t size = text_next(text, &character);
         bool is_bad = size == 1 && character > 0x7F;
-        if (is_bad || (is_control(character) && character != '\n' && character != '\t')) {
+        bool ends_line = character == '\n' && !text[1]; /* within a path, it would forge a line */
+        if (is_bad || (is_control(character) && !ends_line && character != '\t')) {
             for (size_t i = 0; i < size; i++)
                 fprintf(stream, "\\x%02X", (uint8_t)text[i]);
         } else {
@@ -112,11 +113,9 @@ void print_coloured(FILE *stream, enum colour colour, const char *format, ...)
 
 static void put_line(const char *prefix, const char *format, va_list arguments)
 {
-    terminal_lock();
-    print(stderr, "%s", prefix);
-    put_formatted(stderr, COLOUR_NONE, format, arguments);
-    fputc('\n', stderr);
-    terminal_unlock();
+    char *text = text_vformat(format, arguments);
+    print(stderr, "%s%s\n", prefix, text);
+    free(text);
 }
 
 void complain(const char *format, ...)

@@ -1,5 +1,6 @@
 /* Messages, colour and the progress bar. Any thread may call these. Control codes in what is
- * printed, from a path or from a tape, are shown as escapes. */
+ * printed, from a path or from a tape, are shown as escapes; so is a line feed, unless it comes
+ * last. */
 #ifndef HTTAPE_TOOLS_TERMINAL_H
 #define HTTAPE_TOOLS_TERMINAL_H
 

@@ -56,8 +56,10 @@ void twins_print(struct twins *twins)
         for (size_t j = i + 1; j < twins->count; j++) {
             if (shown[j] || all[j].fingerprint != all[i].fingerprint)
                 continue;
-            if (!shown[i])
-                note("The same program occurs more than once:\n  %s", all[i].place);
+            if (!shown[i]) {
+                note("The same program occurs more than once:");
+                note("  %s", all[i].place);
+            }
             note("  %s", all[j].place);
             shown[i] = shown[j] = true;
         }

@@ -2,6 +2,7 @@
  * first. The decoder only says where the files lie and what they should hold. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "tools/conversion.h"
 #include "tools/mastering.h"
@@ -82,6 +83,15 @@ static void print_title(const struct deck *deck, const ht_file *file, size_t ind
     print(stdout, ": ");
 }
 
+static void print_lines(const char *text)
+{
+    while (*text) {
+        size_t size = strcspn(text, "\n");
+        print(stdout, "%.*s\n", (int)size, text);
+        text += size + (text[size] != '\0');
+    }
+}
+
 static void print_verdict(const ht_file *file, const ht_verdict *verdict,
                           const ht_verify_options *options)
 {
@@ -102,7 +112,7 @@ static void print_verdict(const ht_file *file, const ht_verdict *verdict,
               verdict->min_gain_db, verdict->max_gain_db, 100 * verdict->min_speed,
               100 * verdict->max_speed);
     if (options->screen && options->screen->size > 0)
-        print(stdout, "%s", (const char *)options->screen->data);
+        print_lines((const char *)options->screen->data);
 }
 
 static enum outcome verify_tape(struct deck *deck, const struct source *source,

@@ -105,5 +105,6 @@ class Inputs(Case):
         self.assertEqual([file["name"] for file in json.loads(text)["files"]][:3], ["../x", "/etc", "<b>"])
 
     def test_paths_stay_text(self) -> None:
-        name = self.put(os.fsdecode(b"\x1b[2J\xe1.cas"), cas(BASIC))
-        self.assertIn(r"\x1B[2J\xE1.cas: 1 file", self.httape("decode", name).messages)
+        name = self.put(os.fsdecode(b"\x1b[2J\xe1\n.cas"), cas(BASIC))
+        self.assertEqual(self.httape("decode", name).messages,
+                         r"\x1B[2J\xE1\x0A.cas: 1 file: 1 clean; saved in \x1B[2J\xE1\x0A" + "\n")
