@@ -31,7 +31,7 @@ static ht_result play(void *context, int64_t frame, float *samples, size_t frame
     return HT_OK;
 }
 
-/* The machine hears one channel. The decoder's choice is the clearest, which may be mere crosstalk,
+/* The machine hears one channel. The decoder needs no level and may have read mere crosstalk,
  * so the loudest is played first; but that may be a commentary, so the decoder's comes next. */
 static ht_result verify_recorded(struct deck *deck, const ht_file *file, double from_s, double to_s,
                                  const ht_verify_options *options, ht_verdict *verdict,
@@ -39,16 +39,16 @@ static ht_result verify_recorded(struct deck *deck, const ht_file *file, double 
 {
     struct player *recording = &deck->recording;
     ht_player player = {play, deck, recording->deck.rate_hz};
-    unsigned clearest = ht_file_place(file, 0).channel;
-    unsigned first = deck->is_channel_given ? clearest : player_loudest(recording, from_s, to_s);
+    unsigned decoded = ht_file_place(file, 0).channel;
+    unsigned first = deck->is_channel_given ? decoded : player_loudest(recording, from_s, to_s);
     recording->channel = first;
     ht_result result = ht_verify(file, &player, from_s, to_s, options, verdict, error);
-    if (result != HT_OK || verdict->load == HT_LOAD_OK || first == clearest)
+    if (result != HT_OK || verdict->load == HT_LOAD_OK || first == decoded)
         return result;
     ht_verdict second;
     if (options->screen)
         ht_buffer_free(options->screen);
-    recording->channel = clearest;
+    recording->channel = decoded;
     result = ht_verify(file, &player, from_s, to_s, options, &second, error);
     if (result == HT_OK && second.load == HT_LOAD_OK)
         *verdict = second;

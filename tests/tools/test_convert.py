@@ -160,30 +160,24 @@ class Look(Case):
 
 
 class Verify(Case):
-    def setUp(self) -> None:
-        super().setUp()
-        self.dice = random.Random(1)
-
-    def hissing(self, samples: list[int], peak: int) -> list[int]:
-        return [sample + self.dice.randint(-peak, peak) for sample in samples]
-
     def test_an_image_is_mastered_as_encode_would(self) -> None:
         self.httape("encode", self.put("a.cas", cas(BASIC)), "-m", "model3-1500", "-o", "a.wav")
         self.assertEqual(self.httape("verify", "a.cas", "-m", "model3-1500").text,
                          self.httape("verify", "a.wav").text)
         self.assertIn(": loads\n", self.httape("verify", "a.cas", "-m", "level1", "--no-margins").text)
 
-    def test_clear_crosstalk_is_not_what_the_machine_hears(self) -> None:
+    def test_crosstalk_is_not_what_the_machine_hears(self) -> None:
         tape = signal(SYSTEM)
-        self.put("a.wav", wav([sample // 100 for sample in tape], self.hissing(tape, 1500)))
+        self.put("a.wav", wav(tape, [sample // 100 for sample in tape]))
         self.assertEqual(self.httape("verify", "a.wav", "--no-margins").text,
-                         'file 1 "ABC" (system) on channel 2: loads\n')
-        self.assertRegex(self.httape("verify", "a.wav", "--channel", "1", status=1).text,
-                         "on channel 1: does not load.*too low")
+                         'file 1 "ABC" (system) on channel 1: loads\n')
+        self.assertRegex(self.httape("verify", "a.wav", "--channel", "2", status=1).text,
+                         "on channel 2: does not load.*too low")
 
     def test_nor_is_a_louder_noise_on_the_other_channel(self) -> None:
         tape = signal(SYSTEM)
-        self.put("a.wav", wav(self.hissing([0] * len(tape), 30000), tape))
+        dice = random.Random(1)
+        self.put("a.wav", wav([dice.randint(-30000, 30000) for _ in tape], tape))
         self.assertEqual(self.httape("verify", "a.wav", "--no-margins").text,
                          'file 1 "ABC" (system) on channel 2: loads\n')
 

@@ -6,7 +6,7 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import (BASIC, ENVIRONMENT, LONG_SYSTEM, PATIENCE_S, SYSTEM, Case, cas, crc,
+from harness import (BASIC, ENVIRONMENT, PATIENCE_S, ROOT, SYSTEM, Case, cas, crc,
                      limit_file_size, system, wav)
 from harness import signal as recording
 
@@ -55,9 +55,8 @@ class Outputs(Case):
         reader, writer = os.pipe()
         os.close(reader)
         self.addCleanup(os.close, writer)
-        self.put("a.wav", wav(recording(*[LONG_SYSTEM] * 8)))
-        self.assertEqual(self.httape("bits", "a.wav", status=2, stdout=writer).messages,
-                         "httape: standard output: cannot be written: Broken pipe\n")
+        result = self.httape("bits", str(ROOT / "samples/worn.flac"), status=2, stdout=writer)
+        self.assertEqual(result.messages, "httape: standard output: cannot be written: Broken pipe\n")
 
     def test_ctrl_c_leaves_no_half_master(self) -> None:
         process = self.start("encode", "a.cas", "-o", "b.wav", "--copies", "100", "--rate", "192000")
