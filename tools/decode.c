@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "tools/folder.h"
+#include "tools/hints.h"
 #include "tools/inputs.h"
 #include "tools/ledger.h"
 #include "tools/output.h"
@@ -212,6 +213,32 @@ static bool names_a_file(const struct options *options)
             has_known_extension(path));
 }
 
+/* A name such as page.html was not meant for a folder. */
+static bool may_be_folder(const char *path)
+{
+    if (is_folder(path))
+        return true;
+    const char *hint = hint_for_output(path);
+    if (hint)
+        complain("%s: %s; for a folder of this name, add a /", path, hint);
+    else if (access(path, F_OK) == 0)
+        complain("%s: cannot make this folder: a file has that name", path);
+    else
+        return true;
+    return false;
+}
+
+static bool check_output(struct rescue *rescue)
+{
+    const struct options *options = &rescue->options;
+    if (rescue->to_file)
+        return destination_choose(&rescue->destination, options->output, NULL, options);
+    if (!options->output)
+        return true;
+    /* The report may be meant to go into the folder. */
+    return may_be_folder(options->output) && (!options->report || make_folder(options->output));
+}
+
 /* Everything that can be refused is refused before the tape plays. */
 static bool prepare(struct rescue *rescue)
 {
@@ -229,10 +256,7 @@ static bool prepare(struct rescue *rescue)
         complain("--report and -o name the same file");
         return false;
     }
-    if (rescue->to_file ? !destination_choose(&rescue->destination, options->output, NULL, options)
-                        : options->output && options->report && !make_folder(options->output))
-        return false;
-    return !options->report || output_check(options->report);
+    return check_output(rescue) && (!options->report || output_check(options->report));
 }
 
 static enum outcome run(const struct options *options)

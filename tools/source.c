@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/hints.h"
 #include "tools/io.h"
 #include "tools/output.h"
 #include "tools/path.h"
@@ -49,6 +50,24 @@ bool is_image(ht_format format)
     return format == HT_FORMAT_CAS || format == HT_FORMAT_PTP || format == HT_FORMAT_PRI;
 }
 
+/* The library's message supposes that the input was meant as an image or a program. */
+static void add_hint(const struct reading *reading, ht_error *error)
+{
+    const char *hint = hint_for_input(reading->path);
+    if (hint && reading->source->bytes.size > 0)
+        snprintf(error->message, sizeof error->message, "%s", hint);
+}
+
+static bool read_bytes(struct reading *reading, ht_error *error)
+{
+    ht_buffer *bytes = &reading->source->bytes;
+    bool done = reading->piped ? read_whole_stream(stdin, bytes, error)
+                               : read_whole_file(reading->path, bytes, error);
+    if (bytes->size > HT_MAX_INPUT_BYTES)
+        add_hint(reading, error);
+    return done;
+}
+
 static bool read_image(struct reading *reading, ht_error *error)
 {
     struct source *source = reading->source;
@@ -57,8 +76,7 @@ static bool read_image(struct reading *reading, ht_error *error)
         *error = (ht_error){"this is not audio, and only recordings can be merged as takes"};
         return false;
     }
-    if (!(reading->piped ? read_whole_stream(stdin, &source->bytes, error)
-                         : read_whole_file(reading->path, &source->bytes, error)))
+    if (!read_bytes(reading, error))
         return false;
     if (options->decode.from_s > 0 || options->decode.to_s > 0 || options->decode.channel)
         print_warning((void *)source->label, "--from, --to and --channel are for audio only");
@@ -70,8 +88,10 @@ static bool read_image(struct reading *reading, ht_error *error)
     if (!is_image(source->format) && format.machine == HT_MACHINE_AUTO)
         format.machine = options->target; /* it names no machine, so it is the target's already */
     ht_result result = ht_tape_read(source->tape, bytes, &format, error);
-    if (result == HT_ERROR_UNKNOWN)
+    if (result == HT_ERROR_UNKNOWN) {
+        add_hint(reading, error);
         complain("%s: %s", source->label, error->message);
+    }
     return result == HT_OK || result == HT_ERROR_UNKNOWN;
 }
 

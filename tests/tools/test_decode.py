@@ -73,8 +73,27 @@ class Recordings(Case):
         self.put("side a.m4a", b"\0\0\0\x20ftypM4A " + bytes(100))
         self.refused("ffmpeg -i 'side a.m4a' .*'side a.wav'", "decode", "side a.m4a")
 
+    def test_what_is_no_tape_is_told_by_its_name(self) -> None:
+        samples = bytes(44) + wav(signal(SYSTEM))[44:]
+        for name, hint in [("crash.WAV", "no audio header.*ffmpeg -f s16le"), ("a.pcm", "no audio header"),
+                           ("a.aup3", "Audacity project"), ("a.zip", "unpack"), ("a.z", "--load")]:
+            self.assertRegex(self.httape("decode", self.put(name, samples), status=1).messages, hint)
+        os.truncate("crash.WAV", 20 << 20)
+        self.refused("no audio header", "decode", "crash.WAV")
+        self.assertIn("it is empty", self.httape("decode", self.put("b.wav", b""), status=1).messages)
+
 
 class Folder(Case):
+    def test_a_name_that_is_no_folders_is_refused_at_once(self) -> None:
+        self.put("a.cas", cas(BASIC))
+        self.refused("page.html: .*--report", "decode", "a.cas", "-o", "page.html")
+        self.refused("a.json: .*info --json", "decode", "a.cas", "-o", "a.json")
+        self.refused("a.m4a: .*use .wav", "decode", "a.cas", "-o", "a.m4a")
+        self.refused("a file has that name\n\\Z", "decode", "a.cas", "-o", self.put("notes", "mine"))
+        for name in "a.json/", "1985.03":
+            self.httape("decode", "a.cas", "-o", name)
+            self.assert_holds(f"{name}/tape.cas", BASIC)
+
     def test_default_folder(self) -> None:
         self.httape("decode", self.put("box/A oldal.wav", wav(signal(BASIC, SYSTEM, DATA))))
         self.assertEqual(names_in("A oldal"), ["01-A.bas", "01-A.cas", "02-ABC.cas", "03-data.cas",
