@@ -204,6 +204,12 @@ static bool read_tapped(struct reading *reading, int copy_fd, ht_error *error)
     return done;
 }
 
+/* As from a recorder that was set to raw output: unknown, and more than any machine holds. */
+static bool may_be_bare_samples(const struct source *source)
+{
+    return ht_tape_count(source->tape) == 0 && source->bytes.size > UINT16_MAX;
+}
+
 static bool read_pipe(struct reading *reading, size_t take, ht_error *error)
 {
     struct source *source = reading->source;
@@ -230,6 +236,8 @@ static bool read_pipe(struct reading *reading, size_t take, ht_error *error)
         close(fd);
     if (keeps && source->takes > take)
         note("The audio is kept in %s", *copy);
+    else if (keeps && may_be_bare_samples(source))
+        complain("this is no WAV; what came is kept in %s", *copy);
     else if (keeps && unlink(*copy) == 0)
         rmdir(source->keep_folder); /* if that was all it held */
     return done;

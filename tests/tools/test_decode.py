@@ -192,6 +192,13 @@ class Live(Case):
         self.assert_holds("out/recording.wav", SYSTEM)
         self.assert_holds("out/recording-2.wav", BASIC)
 
+    def test_bare_samples_are_kept_though_they_cannot_be_read(self) -> None:
+        samples = wav(signal(SYSTEM))[44:]
+        self.assertIn("no WAV", self.httape("decode", "-", "-o", "out", input=samples, status=1).messages)
+        self.assertEqual(Path("out/recording.wav").read_bytes(), samples)
+        self.httape("decode", "-", "-o", "none", input=b"hello", status=1)
+        self.assertFalse(Path("none").exists())
+
     def test_what_the_output_cannot_hold_goes_into_a_folder(self) -> None:
         self.httape("decode", "-", "-o", "a.cmd", input=wav(signal(BASIC)), status=2)
         self.assertEqual([path.read_bytes() for path in Path().glob("tape-*/tape.cas")], [cas(BASIC)])
