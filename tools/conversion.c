@@ -1,5 +1,8 @@
 #include "tools/conversion.h"
 
+#include <strings.h>
+
+#include "tools/path.h"
 #include "tools/summary.h"
 #include "tools/terminal.h"
 
@@ -32,13 +35,24 @@ static enum outcome add_input(ht_tape *tape, const char *path, const struct opti
     return outcome;
 }
 
+static ht_machine implied_machine(const struct destination *destination)
+{
+    if (destination->format == HT_FORMAT_PTP || destination->format == HT_FORMAT_PRI)
+        return HT_MACHINE_PRIMO;
+    bool is_cgc = destination->format == HT_FORMAT_CAS &&
+                  strcasecmp(path_extension(destination->path), "cgc") == 0;
+    return is_cgc ? HT_MACHINE_CGENIE : HT_MACHINE_AUTO;
+}
+
 enum outcome convert_inputs(const char *const *paths, size_t count,
                             const struct destination *destination, const struct options *options)
 {
+    struct options reading = *options;
+    reading.text_machine = implied_machine(destination);
     ht_tape *tape = need(ht_tape_create());
     enum outcome outcome = OUTCOME_SOUND;
     for (size_t i = 0; i < count; i++)
-        outcome = worse(outcome, add_input(tape, paths[i], options));
+        outcome = worse(outcome, add_input(tape, paths[i], &reading));
     if (outcome != OUTCOME_FAILED && ht_tape_count(tape) > 0)
         outcome = worse(outcome, save_tape(tape, destination, options));
     ht_tape_destroy(tape);

@@ -30,7 +30,8 @@ struct options {
     const char *output, *format, *report, *rom_path;
     bool help, quiet, json, takes, no_report, no_verify, no_margins;
     unsigned jobs;
-    ht_machine target; /* --machine, with OPTIONS_TARGET; else it is in `read` and `decode` */
+    ht_machine target;       /* --machine, with OPTIONS_TARGET; else it is in `read` and `decode` */
+    ht_machine text_machine; /* of a text that names none, where the output implies one */
     ht_format_options read;
     ht_decode_options decode;
     ht_master_options master;

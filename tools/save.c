@@ -42,12 +42,6 @@ static bool choose_format(struct destination *destination, const char *name, con
     return false;
 }
 
-static bool is_text(ht_format format)
-{
-    return format == HT_FORMAT_TEXT || format == HT_FORMAT_BASIC || format == HT_FORMAT_DATA ||
-           format == HT_FORMAT_EDTASM || format == HT_FORMAT_HEX;
-}
-
 bool destination_choose(struct destination *destination, const char *path, const char *unnamed,
                         const struct options *options)
 {

@@ -50,6 +50,12 @@ bool is_image(ht_format format)
     return format == HT_FORMAT_CAS || format == HT_FORMAT_PTP || format == HT_FORMAT_PRI;
 }
 
+bool is_text(ht_format format)
+{
+    return format == HT_FORMAT_TEXT || format == HT_FORMAT_BASIC || format == HT_FORMAT_DATA ||
+           format == HT_FORMAT_EDTASM || format == HT_FORMAT_HEX;
+}
+
 /* The library's message supposes that the input was meant as an image or a program. */
 static void add_hint(const struct reading *reading, ht_error *error)
 {
@@ -87,6 +93,8 @@ static bool read_image(struct reading *reading, ht_error *error)
     source->format = ht_format_detect(bytes, &format);
     if (!is_image(source->format) && format.machine == HT_MACHINE_AUTO)
         format.machine = options->target; /* it names no machine, so it is the target's already */
+    if (is_text(source->format) && format.machine == HT_MACHINE_AUTO)
+        format.machine = options->text_machine;
     ht_result result = ht_tape_read(source->tape, bytes, &format, error);
     if (result == HT_ERROR_UNKNOWN) {
         add_hint(reading, error);

@@ -40,5 +40,6 @@ enum outcome source_outcome(const struct source *source);
 ht_format_options format_options(const struct options *options, const char *label);
 
 bool is_image(ht_format format); /* of a tape, so that it tells its machine */
+bool is_text(ht_format format);
 
 #endif

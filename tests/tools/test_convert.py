@@ -70,6 +70,14 @@ class Convert(Case):
         self.assertEqual(fast[:257], b"\x55" * 256 + b"\x7f")
         self.assertEqual(self.converted(fast, "b.cas", "c.cas", "--machine", "ht"), cas(SYSTEM))
 
+    def test_an_output_of_one_machine_tells_whose_a_listing_is(self) -> None:
+        for name, machine in ("a.ptp", "primo"), ("a.pri", "primo"), ("a.CGC", "cgenie"):
+            self.assertEqual(self.converted(LISTING, "a.bas", name),
+                             self.converted(LISTING, "a.bas", f"named-{name}", "-m", machine))
+            self.assertEqual(self.files(name)[0]["machine"], machine)
+        self.put("b.bas", "# httape: basic machine=level1\n" + LISTING)
+        self.refused("Level I, which a .ptp image cannot hold", "convert", "b.bas", "b.ptp")
+
     def test_a_long_name_is_cut_with_one_warning(self) -> None:
         for source in self.put("a.bas", LISTING), self.put("a.cas", cas(BASIC)):
             messages = self.httape("convert", source, "b.cas", "--name", "HELLO").messages
