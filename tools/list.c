@@ -17,6 +17,14 @@ static bool is_chosen(const ht_tape *tape, size_t index, const char *choice)
     return strcasecmp(ht_file_name(ht_tape_file(tape, index)), choice) == 0;
 }
 
+static bool may_hold_arrays(const ht_tape *tape, const char *choice)
+{
+    for (size_t i = 0; i < ht_tape_count(tape); i++)
+        if (is_chosen(tape, i, choice) && ht_file_kind(ht_tape_file(tape, i)) == HT_KIND_UNKNOWN)
+            return true;
+    return false;
+}
+
 static enum outcome list_file(const struct source *source, size_t index,
                               const struct options *options)
 {
@@ -48,6 +56,8 @@ static enum outcome list_files(const struct source *source, const char *choice,
         print_table(stderr, source->tape);
         return OUTCOME_FAILED;
     }
+    if (options->read.arrays && count > 0 && !may_hold_arrays(source->tape, choice))
+        complain("%s: warning: --arrays is only for files of unknown kind", source->label);
     enum outcome outcome = OUTCOME_SOUND;
     for (size_t i = 0, shown = 0; i < count && !ferror(stdout); i++) {
         if (!is_chosen(source->tape, i, choice))

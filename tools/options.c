@@ -261,6 +261,8 @@ bool options_parse(struct options *options, unsigned groups, int count, char **w
         } else if (!set_value(row, optarg, (char *)options + row->offset, &error)) {
             complain("--%s %s: %s", row->name, optarg, error.message);
             return false;
+        } else if (row->group & (OPTIONS_MASTER | OPTIONS_EMULATOR)) {
+            options->audio_option = row->name;
         }
     }
     while (optind < count)

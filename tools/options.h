@@ -28,6 +28,7 @@ struct options {
     const char **arguments;
     size_t argument_count;
     const char *output, *format, *report, *rom_path;
+    const char *audio_option; /* the name of one that was given, of those that only audio needs */
     bool help, quiet, json, takes, no_report, no_verify, no_margins;
     unsigned jobs;
     ht_machine target;       /* --machine, with OPTIONS_TARGET; else it is in `read` and `decode` */

@@ -52,6 +52,8 @@ bool destination_choose(struct destination *destination, const char *path, const
         complain("standard output is a terminal, and this is not text; pipe it, or name a file");
         return false;
     }
+    if (options->audio_option && !destination->audio_format)
+        complain("%s: warning: --%s is for audio only", output_label(path), options->audio_option);
     return output_check(path);
 }
 

@@ -78,6 +78,10 @@ class Convert(Case):
         self.put("b.bas", "# httape: basic machine=level1\n" + LISTING)
         self.refused("Level I, which a .ptp image cannot hold", "convert", "b.bas", "b.ptp")
 
+    def test_an_option_without_effect_draws_a_warning(self) -> None:
+        result = self.httape("convert", self.put("a.cas", cas(BASIC)), "b.cas", "--copies", "2")
+        self.assertEqual(result.messages, "httape: b.cas: warning: --copies is for audio only\n")
+
     def test_a_long_name_is_cut_with_one_warning(self) -> None:
         for source in self.put("a.bas", LISTING), self.put("a.cas", cas(BASIC)):
             messages = self.httape("convert", source, "b.cas", "--name", "HELLO").messages
@@ -155,6 +159,12 @@ class Look(Case):
         self.assertEqual(self.httape("list", "a.cas", "a").text, LISTING)
         self.assertIn(f'--- file 2 "A" (basic) ---\n{LISTING}', self.httape("list", "a.cas", status=1).text)
         self.refused("no file has the number or name '3'", "list", "a.cas", "3")
+
+    def test_field_print_arrays(self) -> None:
+        self.put("a.cas", cas(b"\6\0\1\0\2\0\xff\xff", BASIC))
+        result = self.httape("list", "a.cas", "1", "--arrays", "int")
+        self.assertEqual((result.text.splitlines()[1:], result.messages), (["0\t1", "1\t2", "2\t-1"], ""))
+        self.assertIn("--arrays is only for", self.httape("list", "a.cas", "2", "--arrays", "int").messages)
 
     def test_bits_of_a_clip_without_a_leader(self) -> None:
         self.put("a.wav", wav(silence(0.2) + pulses(b"\x0f\x31\x77\xc2" * 8) + silence(0.2)))
