@@ -18,7 +18,7 @@ const struct command CONVERT_COMMAND = {
         "audio gives a clean master. What OUT cannot hold is refused, with the reason.\n",
     .examples = "  httape convert game.cas game.bas\n"
                 "      An image to a listing in UTF-8.\n"
-                "  httape convert game.bas GAME.BAS --format disk-bas\n"
+                "  httape convert game.bas disk/GAME.BAS --format disk-bas\n"
                 "      A listing to tokenised disk BASIC.\n"
                 "  httape convert worn.wav fresh.wav --machine model3-1500\n"
                 "      An old recording to a new one, at 1500 baud.\n",

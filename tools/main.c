@@ -75,6 +75,8 @@ static const struct command *find_command(const char *name)
     suggestion_consider(&suggestion, "--version");
     if (suggestion.best)
         complain("there is no command '%s'; did you mean '%s'?", name, suggestion.best);
+    else if (name[0] == '-')
+        complain("the command comes before '%s'; see 'httape --help'", name);
     else if (access(name, F_OK) == 0)
         complain("'%s' is a file, not a command; did you mean 'httape decode %s'?", name, name);
     else

@@ -220,9 +220,9 @@ static void explain_bad_option(const char *command, const char *word, unsigned g
     char *name = text_format("%.*s", (int)strcspn(word + 2, "="), word + 2);
     struct suggestion suggestion = {.typed = name};
     for (int i = 0; i < ROW_COUNT; i++)
-        if (is_offered(&ROWS[i], groups))
+        if (is_offered(&ROWS[i], groups) || strcmp(ROWS[i].name, name) == 0)
             suggestion_consider(&suggestion, ROWS[i].name);
-    if (suggestion.best)
+    if (suggestion.best && strcmp(suggestion.best, name) != 0) /* else it is another command's */
         complain("%s has no option --%s; did you mean --%s?", command, name, suggestion.best);
     else
         complain("%s has no option --%s; see 'httape %s --help'", command, name, command);
@@ -241,6 +241,19 @@ static void describe_to_getopt(unsigned groups, char *letters, struct option *na
         if (row->letter)
             letters += sprintf(letters, "%c%s", row->letter, row->value ? ":" : "");
     }
+}
+
+/* The library would refuse the last two as well, but only after the whole tape has been heard. */
+static const char *find_conflict(const struct options *options)
+{
+    unsigned ram_kib = options->verify.ram_kib;
+    if (options->decode.to_s > 0 && options->decode.to_s <= options->decode.from_s)
+        return "--to must be later than --from";
+    if (options->verify.run_s > 0 && !options->rom_path)
+        return "--run needs --rom FILE; the built-in loader only loads";
+    if (ram_kib != 4 && ram_kib % 16 != 0)
+        return "--ram must be 4, 16, 32 or 48";
+    return NULL;
 }
 
 bool options_parse(struct options *options, unsigned groups, int count, char **words)
@@ -269,11 +282,10 @@ bool options_parse(struct options *options, unsigned groups, int count, char **w
         options->arguments[options->argument_count++] = words[optind++];
 
     options->decode.machine = options->read.machine;
-    if (options->decode.to_s > 0 && options->decode.to_s <= options->decode.from_s) {
-        complain("--to must be later than --from");
-        return false;
-    }
-    return true;
+    const char *conflict = options->help ? NULL : find_conflict(options);
+    if (conflict)
+        complain("%s", conflict);
+    return !conflict;
 }
 
 void options_free(struct options *options)

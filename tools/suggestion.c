@@ -35,7 +35,8 @@ void suggestion_consider(struct suggestion *suggestion, const char *word)
 {
     size_t typed_size = strlen(suggestion->typed);
     bool starts_it = typed_size > 1 && strncmp(word, suggestion->typed, typed_size) == 0;
-    size_t distance = starts_it ? 1 : edit_distance(suggestion->typed, word);
+    size_t distance = edit_distance(suggestion->typed, word);
+    distance = starts_it ? smaller(distance, 1) : distance;
     if (distance <= 2 && distance < typed_size &&
         (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = word;

@@ -5,10 +5,25 @@
 #include <string.h>
 #include <strings.h>
 
+#include "tools/text.h"
+
+/* strtod, with the decimal comma too. In 1,500 the comma may part thousands, so it ends the number.
+ */
+static double read_decimal(const char *text, const char **end)
+{
+    char *copy = text_format("%s", text), *comma = strchr(copy, ','), *stop = NULL;
+    if (comma && strspn(comma + 1, "0123456789") != 3)
+        *comma = '.';
+    double value = strtod(copy, &stop);
+    *end = text + (stop - copy);
+    free(copy);
+    return value;
+}
+
 static bool parse_with_unit(const char *text, const char *unit, double *value)
 {
-    char *end = NULL;
-    *value = strtod(text, &end);
+    const char *end = NULL;
+    *value = read_decimal(text, &end);
     return end != text && strcasecmp(end, unit) == 0 && isfinite(*value);
 }
 
@@ -21,8 +36,8 @@ bool parse_time(const char *text, double *seconds)
 {
     *seconds = 0;
     for (int field = 0; field < 3; field++) {
-        char *end = NULL;
-        double value = strtod(text, &end);
+        const char *end = NULL;
+        double value = read_decimal(text, &end);
         if (end == text || !isfinite(value) || signbit(value) || (field > 0 && value >= 60))
             return false;
         *seconds = *seconds * 60 + value;

@@ -36,6 +36,11 @@ class Usage(Case):
         self.refused("did you mean --takes", "decode", "--tkaes", "a.wav")
         self.refused("did you mean 'httape decode a.cas'", self.put("a.cas", cas(BASIC)))
         self.refused("no command 'xyzzy'; see", "xyzzy")
+        self.refused("the command comes before '-q'", "-q", "info", "a.cas")
+        self.refused("info has no option --rate; see", "info", "--rate", "8000", "a.cas")
+
+    def test_run_without_a_rom_is_refused_before_the_tape_is_read(self) -> None:
+        self.refused("--run needs --rom", "verify", "gone.wav", "--run", "1")
 
     def test_bad_values_name_the_option_and_the_range(self) -> None:
         for reason, *words in [
@@ -46,6 +51,7 @@ class Usage(Case):
             ("--machine c64: .*cgenie", "--machine", "c64"),
             ("--pulses fat: .*rom or wide", "--pulses", "fat"),
             ("--to must be later", "--from", "1:00", "--to", "30"),
+            ("--ram must be 4, 16, 32 or 48", "--ram", "20"),
             ("--name needs a value", "--name"),
             ("--invert takes no value", "--invert=1"),
             ("no option -x", "-x"),

@@ -52,6 +52,16 @@ static void levels_take_three_units(void **state)
     assert_false(parse_level("1dB", &level));
 }
 
+static void a_decimal_comma_counts_where_it_is_plain(void **state)
+{
+    (void)state;
+    double value = 0;
+    assert_true(parse_level("0,5", &value) && value == 0.5);
+    assert_true(parse_time("1:02,25", &value) && value == 62.25);
+    assert_false(parse_time("1,500", &value));
+    assert_false(parse_number("1,5,5", &value));
+}
+
 static void bad_utf8_is_taken_a_byte_at_a_time(void **state)
 {
     (void)state;
@@ -87,6 +97,7 @@ int main(void)
         cmocka_unit_test(times_round_up_into_the_next_minute),
         cmocka_unit_test(addresses_take_the_usual_spellings),
         cmocka_unit_test(levels_take_three_units),
+        cmocka_unit_test(a_decimal_comma_counts_where_it_is_plain),
         cmocka_unit_test(bad_utf8_is_taken_a_byte_at_a_time),
         cmocka_unit_test(a_stem_is_never_a_way_out_of_the_folder),
         cmocka_unit_test(the_hash_stays_the_same),
