@@ -26,6 +26,7 @@ struct job {
     size_t index;
     double fraction; /* guarded by the terminal's lock */
     enum outcome outcome;
+    char *state;   /* for the summary; NULL if it could not be read */
     ht_tape *tape; /* kept if it came live, or everything goes into one file */
     bool live;
 };
@@ -72,7 +73,7 @@ static void print_result(const struct job *job, const struct source *source, con
     print_findings(stderr, source);
     if (is_terminal(stdout) && is_terminal(stderr) && !terminal_is_quiet())
         print_table(stderr, source->tape);
-    char *totals = describe_totals(source->tape);
+    char *totals = describe_state(source);
     if (ht_tape_count(source->tape) > 0)
         note(folder ? "%s: %s; saved in %s" : "%s: %s", source->label, totals, folder);
     else if (folder)
@@ -108,7 +109,9 @@ static enum outcome run_job(struct job *job)
                             .context = job};
     enum outcome outcome = OUTCOME_FAILED;
     if (source_read(&source, paths, count, options)) {
-        outcome = save_results(job, &source, folder) ? source_outcome(&source) : OUTCOME_FAILED;
+        bool saved = save_results(job, &source, folder);
+        outcome = saved ? source_outcome(&source) : OUTCOME_FAILED;
+        job->state = saved ? describe_state(&source) : text_format("could not be saved");
         job->live = source.live;
         if (rescue->to_file || job->live) {
             job->tape = source.tape;
@@ -197,7 +200,8 @@ static enum outcome sum_up(struct rescue *rescue)
              counts[OUTCOME_SOUND], counts[OUTCOME_UNSOUND], counts[OUTCOME_FAILED]);
         for (size_t i = 0; i < ended; i++)
             if (rescue->jobs[i].outcome != OUTCOME_SOUND)
-                note("  %s", rescue->inputs.paths[i]);
+                note("  %s: %s", rescue->inputs.paths[i],
+                     rescue->jobs[i].state ? rescue->jobs[i].state : "could not be read");
     }
     if (ended == rescue->job_count)
         return outcome;
@@ -280,8 +284,10 @@ static enum outcome run(const struct options *options)
     } else {
         outcome = OUTCOME_FAILED;
     }
-    for (size_t i = 0; i < rescue.job_count; i++)
+    for (size_t i = 0; i < rescue.job_count; i++) {
         ht_tape_destroy(rescue.jobs[i].tape);
+        free(rescue.jobs[i].state);
+    }
     free(rescue.jobs);
     twins_free(&rescue.twins);
     inputs_free(&rescue.inputs);

@@ -314,14 +314,20 @@ void source_free(struct source *source)
     ht_tape_destroy(source->tape);
 }
 
-enum outcome source_outcome(const struct source *source)
+bool has_lost_pulses(const struct source *source)
 {
-    bool sound = ht_tape_count(source->tape) > 0 && !source->incomplete;
-    for (size_t i = 0; i < ht_tape_count(source->tape); i++)
-        sound &= ht_status_is_sound(ht_file_status(ht_tape_file(source->tape, i)));
     ht_stretch stretch;
     for (unsigned take = 0; take < source->takes; take++)
         for (size_t i = 0; ht_decoder_stretch(source->decoder, take, i, &stretch); i++)
-            sound &= !stretch.pulses;
+            if (stretch.pulses)
+                return true;
+    return false;
+}
+
+enum outcome source_outcome(const struct source *source)
+{
+    bool sound = ht_tape_count(source->tape) > 0 && !source->incomplete && !has_lost_pulses(source);
+    for (size_t i = 0; i < ht_tape_count(source->tape); i++)
+        sound &= ht_status_is_sound(ht_file_status(ht_tape_file(source->tape, i)));
     return sound ? OUTCOME_SOUND : OUTCOME_UNSOUND;
 }

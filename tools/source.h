@@ -33,6 +33,7 @@ bool source_read(struct source *source, const char *const *paths, size_t count,
                  const struct options *options);
 void source_free(struct source *source);
 
+bool has_lost_pulses(const struct source *source); /* that gave no file */
 /* Sound if files were found, all are sound, and no pulses were left unread. */
 enum outcome source_outcome(const struct source *source);
 

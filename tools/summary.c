@@ -185,21 +185,21 @@ void print_findings(FILE *stream, const struct source *source)
     terminal_unlock();
 }
 
-char *describe_totals(const ht_tape *tape)
+char *describe_state(const struct source *source)
 {
-    size_t count = ht_tape_count(tape), totals[HT_STATUS_DAMAGED + 1] = {0};
+    size_t count = ht_tape_count(source->tape), totals[HT_STATUS_DAMAGED + 1] = {0};
     for (size_t i = 0; i < count; i++)
-        totals[ht_file_status(ht_tape_file(tape, i))]++;
-    char *text = text_format("%zu file%s", count, plural(count));
-    const char *separator = ":";
-    for (int status = 0; status <= HT_STATUS_DAMAGED; status++) {
-        if (totals[status] == 0)
-            continue;
-        char *longer = text_format("%s%s %zu %s", text, separator, totals[status],
-                                   ht_status_name((ht_status)status));
-        free(text);
-        text = longer;
-        separator = ",";
-    }
+        totals[ht_file_status(ht_tape_file(source->tape, i))]++;
+    struct sheet sheet;
+    sheet_open(&sheet);
+    fprintf(sheet.stream, "%zu file%s", count, plural(count));
+    for (int status = 0, shown = 0; status <= HT_STATUS_DAMAGED; status++)
+        if (totals[status] > 0)
+            fprintf(sheet.stream, "%s %zu %s", shown++ ? "," : ":", totals[status],
+                    ht_status_name((ht_status)status));
+    fputs(has_lost_pulses(source) ? "; unreadable signal" : "", sheet.stream);
+    fputs(source->incomplete ? "; incomplete" : "", sheet.stream);
+    char *text = text_format("%s", (const char *)sheet_bytes(&sheet).data);
+    sheet_close(&sheet);
     return text;
 }

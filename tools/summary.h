@@ -18,7 +18,7 @@ void print_file_findings(FILE *stream, const struct source *source, size_t index
 void print_losses(FILE *stream, const struct source *source);
 /* Both of these, for the whole tape. */
 void print_findings(FILE *stream, const struct source *source);
-/* As in: 3 files: 2 verified, 1 damaged. The caller frees it. */
-char *describe_totals(const ht_tape *tape);
+/* As in: 3 files: 2 verified, 1 damaged; unreadable signal. The caller frees it. */
+char *describe_state(const struct source *source);
 
 #endif

@@ -144,7 +144,8 @@ class Many(Case):
     def test_a_folder_gives_the_same_with_any_number_of_jobs(self) -> None:
         for jobs in "1", "3":
             messages = self.httape("decode", "box", "-o", jobs, "-j", jobs, status=1).messages
-            self.assertIn("3 inputs: 2 sound, 1 with problems, 0 failed\n  box/deep/two.CAS\n", messages)
+            self.assertIn("3 inputs: 2 sound, 1 with problems, 0 failed\n"
+                          "  box/deep/two.CAS: 1 file: 1 damaged\n", messages)
             self.assertEqual({str(path.parent): path.read_bytes() for path in Path(jobs).rglob("tape.cas")},
                              {f"{jobs}/one": cas(system(b"TWIN"), OTHER_BASIC),
                               f"{jobs}/one-2": cas(SYSTEM, BASIC), f"{jobs}/deep/two": cas(BAD_SYSTEM)})
@@ -157,7 +158,13 @@ class Many(Case):
     def test_a_bad_input_does_not_stop_the_rest(self) -> None:
         result = self.httape("decode", "gone.wav", "box/one.cas", "-j", "1", status=2)
         self.assertRegex(result.messages, "gone.wav: .*No such file")
+        self.assertIn("1 failed\n  gone.wav: could not be read\n", result.messages)
         self.assertIn("tape.cas", names_in("one"))
+
+    def test_the_summary_tells_why_sound_files_are_not_enough(self) -> None:
+        self.put("lost.wav", wav(signal(SYSTEM) + pulses(bytes(255))))
+        messages = self.httape("decode", "lost.wav", "box/one.cas", status=1).messages
+        self.assertIn("\n  lost.wav: 1 file: 1 verified; unreadable signal\n", messages)
 
     def test_a_rerun_does_not_rescue_its_own_output(self) -> None:
         for _ in range(2):
