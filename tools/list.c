@@ -19,9 +19,11 @@ static bool is_chosen(const ht_tape *tape, size_t index, const char *choice)
 
 static bool may_hold_arrays(const ht_tape *tape, const char *choice)
 {
-    for (size_t i = 0; i < ht_tape_count(tape); i++)
-        if (is_chosen(tape, i, choice) && ht_file_kind(ht_tape_file(tape, i)) == HT_KIND_UNKNOWN)
+    for (size_t i = 0; i < ht_tape_count(tape); i++) {
+        ht_kind kind = ht_file_kind(ht_tape_file(tape, i)); /* arrays may pass for broken data */
+        if (is_chosen(tape, i, choice) && (kind == HT_KIND_UNKNOWN || kind == HT_KIND_DATA))
             return true;
+    }
     return false;
 }
 
@@ -57,7 +59,7 @@ static enum outcome list_files(const struct source *source, const char *choice,
         return OUTCOME_FAILED;
     }
     if (options->read.arrays && count > 0 && !may_hold_arrays(source->tape, choice))
-        complain("%s: warning: --arrays is only for files of unknown kind", source->label);
+        complain("%s: warning: --arrays is only for FIELD PRINT records", source->label);
     enum outcome outcome = OUTCOME_SOUND;
     for (size_t i = 0, shown = 0; i < count && !ferror(stdout); i++) {
         if (!is_chosen(source->tape, i, choice))

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "tools/output.h"
 #include "tools/player.h"
@@ -105,14 +106,22 @@ static void print_instructions(const ht_file *file, ht_buffer *previous)
     *previous = text;
 }
 
+/* A pulse file has no rate. */
+static void print_extent(const struct check *check, const struct destination *destination)
+{
+    size_t count = ht_tape_count(check->tape);
+    unsigned rate_hz = ht_master_rate_hz(check->master);
+    bool has_rate = strcasecmp(destination->audio_format, "cpt") != 0;
+    note(has_rate ? "%s: %zu file%s, %s at %u Hz" : "%s: %zu file%s, %s",
+         output_label(destination->path), count, plural(count),
+         format_time((double)ht_master_frames(check->master) / rate_hz).text, rate_hz);
+}
+
 static enum outcome print_verdicts(const struct check *check, const char *label)
 {
     enum outcome outcome = OUTCOME_SOUND;
     ht_buffer instructions = {0};
     size_t count = ht_tape_count(check->tape);
-    unsigned rate_hz = ht_master_rate_hz(check->master);
-    note("%s: %zu file%s, %s at %u Hz", label, count, plural(count),
-         format_time((double)ht_master_frames(check->master) / rate_hz).text, rate_hz);
     for (size_t i = 0; i < count; i++) {
         const ht_file *file = ht_tape_file(check->tape, i);
         bool passed = false;
@@ -156,6 +165,7 @@ static enum outcome write_checked(struct check *check, const struct destination 
         output_discard(&output);
         return OUTCOME_FAILED;
     }
+    print_extent(check, destination);
     enum outcome outcome = print_verdicts(check, label);
     return output_commit(&output) ? outcome : OUTCOME_FAILED;
 }

@@ -113,6 +113,11 @@ class Encode(Case):
         self.assertIn("only by decoding our own output: the emulator has no PRIMO", messages)
         self.assert_holds("a.flac", PRIMO)
 
+    def test_a_pulse_file_has_no_rate(self) -> None:
+        messages = self.httape("encode", self.put("a.bas", LISTING), "-o", "a.cpt").messages
+        self.assertRegex(messages, r"^a.cpt: 1 file, 0:05.\d\n.*loads in the emulator")
+        self.assert_holds("a.cpt", BASIC)
+
     def test_a_wrong_rom_is_named(self) -> None:
         self.refused("^httape: a.rom: the ROM has 3 bytes", "encode", self.put("a.bas", LISTING),
                      "-o", "a.wav", "--rom", self.put("a.rom", "ROM"))
