@@ -2,6 +2,7 @@
 
 #include "decode/judge/advice.h"
 #include "decode/signal/condition.h"
+#include "formats/buffer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -74,7 +75,7 @@ static bool add_stretch(ht_take *take, ht_stretch stretch)
 {
     if (!stretch.pulses)
         forget_cells(take, stretch);
-    ht_stretch *grown = realloc(take->stretches, (take->stretch_count + 1) * sizeof *grown);
+    ht_stretch *grown = ht_array_grow(take->stretches, take->stretch_count, sizeof *grown);
     if (!grown)
         return false;
     take->stretches = grown;

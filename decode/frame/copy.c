@@ -1,18 +1,16 @@
 #include "decode/frame/copy.h"
 
+#include "formats/buffer.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 static bool make_room(ht_copies *copies)
 {
-    if (copies->count < copies->capacity)
-        return true;
-    const int capacity = 2 * copies->capacity + 8;
-    ht_copy *grown = realloc(copies->at, (size_t)capacity * sizeof *grown);
+    ht_copy *grown = ht_array_grow(copies->at, (size_t)copies->count, sizeof *grown);
     if (!grown)
         return false;
     copies->at = grown;
-    copies->capacity = capacity;
     return true;
 }
 

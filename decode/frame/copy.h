@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     ht_copy *at;
-    int count, capacity;
+    int count;
     bool failed; /* memory ran out, and a copy was dropped */
 } ht_copies;
 

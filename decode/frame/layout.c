@@ -88,7 +88,7 @@ void ht_layout_add_sum(ht_layout *l, ht_sum sum)
 {
     if (sum.check >= ht_layout_size(l))
         return;
-    ht_sum *grown = realloc(l->sums, (size_t)(l->sum_count + 1) * sizeof *grown);
+    ht_sum *grown = ht_array_grow(l->sums, (size_t)l->sum_count, sizeof *grown);
     if (!grown) {
         l->failed = true;
         return;

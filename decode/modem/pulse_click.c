@@ -9,16 +9,20 @@
 enum {
     REACH = 12,
     WIDTH = 2 * REACH,
-    BLANKED = 4
+    BLANKED = 4,
+    MOST_HALVES = 8
 };
 
 static const float CLICK_OVER_NOISE = 28; /* in power: 5.3 standard deviations */
 static const float CLICK_OVER_PULSE = 0.02F;
+static const float SHIFT_COST = 1.5F; /* nats for each half of a sample */
 
-static float energy_around_click(const float *residual)
+/* In nats. The click's own tails are noise of unknown strength, hence the logarithm. */
+static float cost_around_click(const float *residual, float power)
 {
-    return ht_maxf(ht_dot(residual, residual, WIDTH) - ht_largest_burst(residual, WIDTH, BLANKED),
-                   0);
+    const float energy =
+        ht_dot(residual, residual, WIDTH) - ht_largest_burst(residual, WIDTH, BLANKED);
+    return (WIDTH - BLANKED) / 2.0F * logf(ht_maxf(energy, 0) + power * WIDTH / 4 + 1e-20F);
 }
 
 /* The power of the residual on both sides, past any further click. */
@@ -35,7 +39,7 @@ static float power_nearby(const float *residual)
     return ht_quantile(powers, 5, 0.5F);
 }
 
-static void render_pulse(const ht_pass *pass, float delay, float *out)
+static void add_pulse(const ht_pass *pass, float delay, float height, float *out)
 {
     enum {
         MARGIN = HT_SHAPE_MAX
@@ -43,7 +47,7 @@ static void render_pulse(const ht_pass *pass, float delay, float *out)
     float padded[3 * MARGIN] = {0};
     ht_move(padded + MARGIN + pass->pulse.first, pass->pulse.taps, pass->pulse.count);
     for (int i = 0; i < WIDTH; i++)
-        out[i] = ht_sinc_read(&pass->sinc, padded + MARGIN, (float)(i - REACH) - delay);
+        out[i] += height * ht_sinc_read(&pass->sinc, padded + MARGIN, (float)(i - REACH) - delay);
 }
 
 bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence)
@@ -58,16 +62,19 @@ bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence
     if (peak < CLICK_OVER_NOISE * power)
         return false;
 
-    float pulse[WIDTH];
-    float energy[2];
-    render_pulse(pass, ht_minf(pass->beats.middle[beat] - (float)at, 1), pulse);
-    for (int bit = 0; bit < 2; bit++) {
+    const float delay = ht_minf(pass->beats.middle[beat] - (float)at, 1);
+    float bare[WIDTH]; /* the slot with nothing taken out */
+    ht_move(bare, residual, WIDTH);
+    add_pulse(pass, delay, driven, bare);
+    /* What seems a click may be the pulse itself, a little out of place. */
+    float cost_of_1 = INFINITY;
+    for (int halves = -MOST_HALVES; halves <= MOST_HALVES; halves++) {
         float left[WIDTH];
-        ht_move(left, residual, WIDTH);
-        ht_add_scaled(left, pulse, driven - (float)bit * level, WIDTH);
-        energy[bit] = energy_around_click(left) + power * WIDTH / 4;
+        ht_move(left, bare, WIDTH);
+        add_pulse(pass, delay + (float)halves / 2, -level, left);
+        cost_of_1 =
+            ht_minf(cost_of_1, cost_around_click(left, power) + SHIFT_COST * fabsf((float)halves));
     }
-    /* The click's own tails are noise of unknown strength, hence a ratio and not a difference. */
-    *evidence = (WIDTH - BLANKED) / 2.0F * logf(energy[0] / energy[1]);
+    *evidence = cost_around_click(bare, power) - cost_of_1;
     return true;
 }

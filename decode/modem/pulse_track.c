@@ -52,7 +52,11 @@ static float measure_middle(const ht_pass *pass, const float *usual_levels)
             usual_levels[k] > HT_FAINTEST * pass->lock->noise)
             found[count++] = (peak - beats->time[k]) / beats->length[k];
     }
-    return count > TOO_FEW ? ht_clamp(ht_quantile(found, count, 0.5F), 0.4F, 0.6F) : timing->middle;
+    /* A writer's pulses agree with each other; the peaks of speech in the same window do not. */
+    const float spread = ht_quantile(found, count, 0.9F) - ht_quantile(found, count, 0.1F);
+    if (count <= TOO_FEW || spread * timing->length[0] > 1)
+        return timing->middle;
+    return ht_clamp(ht_quantile(found, count, 0.5F), 0.4F, 0.6F);
 }
 
 /* How sharply the matched pulse bends at its top. */

@@ -83,7 +83,7 @@ static float choose_variance(float own, float near, float steady)
 
 /* The share of a block's noise that is not one click. A click harms only the bit that it falls on,
  * and that is the modem's business; a pulse that the path missed is longer, and harms them all. */
-static float share_without_click(const float *residual)
+static float share_without_click(const ht_filter *pulse, const float *residual)
 {
     enum {
         SPAN = HT_NOISE_BLOCK + 16,
@@ -92,7 +92,8 @@ static float share_without_click(const float *residual)
     const float *from = residual - 8;
     const float share =
         1 - ht_largest_burst(from, SPAN, CLICK) / (ht_dot(from, from, SPAN) + 1e-20F);
-    return share < 0.15F ? ht_maxf(2 * share, 0.01F) : 1;
+    const float of_pulse = 1 - ht_largest_burst(pulse->taps, pulse->count, CLICK) / pulse->energy;
+    return share < ht_minf(0.15F, of_pulse / 2) ? ht_maxf(2 * share, 0.01F) : 1;
 }
 
 static void measure_variance(ht_pass *pass)
@@ -112,7 +113,7 @@ static void measure_variance(ht_pass *pass)
     ht_running_mean(tamed, steady, blocks, STEADY_RADIUS);
     for (int i = 0; i < blocks; i++) {
         if (own[i] > 6 * near[i] && !pass->lock->modem->code)
-            own[i] *= share_without_click(pass->residual + i * HT_NOISE_BLOCK);
+            own[i] *= share_without_click(&pass->pulse, pass->residual + i * HT_NOISE_BLOCK);
         pass->variance[i] = choose_variance(own[i], near[i], steady[i]);
     }
 }

@@ -1,20 +1,17 @@
 #include "decode/signal/survey.h"
 
 #include "decode/dsp/vector.h"
+#include "formats/buffer.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 bool ht_survey_add(ht_survey *survey, ht_survey_point point)
 {
-    if (survey->count == survey->capacity) {
-        const int capacity = 2 * survey->capacity + 64;
-        ht_survey_point *grown = realloc(survey->points, (size_t)capacity * sizeof *grown);
-        if (!grown)
-            return false;
-        survey->points = grown;
-        survey->capacity = capacity;
-    }
+    ht_survey_point *grown = ht_array_grow(survey->points, (size_t)survey->count, sizeof *grown);
+    if (!grown)
+        return false;
+    survey->points = grown;
     survey->points[survey->count++] = point;
     return true;
 }

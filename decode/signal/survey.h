@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     ht_survey_point *points;
-    int count, capacity;
+    int count;
     double start_s, step_s;
 } ht_survey;
 

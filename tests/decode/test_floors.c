@@ -102,14 +102,18 @@ static void known_traps(void **state)
         {"deck-tinny", 10, SIM_CGENIE, SIM_EXACT}, /* it was taken for 1500 baud */
         {"hum", 42, SIM_PRIMO, SIM_EXACT}, /* the whitener learned to cancel a run of ones */
         {"print-through", 41, SIM_500, SIM_EXACT},     /* its echo took over its last cell */
-        {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech took over a file's end */
+        {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech spoiled a file's end */
         {"flutter-3%", 43, SIM_500_MODEL3,
          SIM_EXACT},                        /* a narrow pulse, read late, passed for a click */
         {"fair", 14, SIM_PRIMO, SIM_EXACT}, /* its header was taken for a Colour Genie's */
     };
-    for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
-        assert_in_range(sim_trial(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed),
-                        SIM_EXACT, TRAPS[i].worst);
+    for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
+        const sim_outcome outcome =
+            sim_trial(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed);
+        if (outcome > TRAPS[i].worst)
+            fail_msg("%s, %s: %s", sim_signal_name(TRAPS[i].signal), TRAPS[i].name,
+                     sim_outcome_name(outcome));
+    }
 }
 
 int main(void)
