@@ -16,6 +16,19 @@ void ht_pulse_weigh(ht_pass *pass);
 
 /* Sets the beats' count, whole-sample times and pauses to those of the best path. */
 void ht_pulse_path(ht_pass *pass);
+/* After that: adds the beats that lie in brief dropouts. */
+void ht_pulse_cross_dips(ht_pass *pass);
+
+/* The level of a data pulse between two clock pulses. On a steep slope it may be as weak as the
+ * weaker one, and a pulse that is stronger than expected misleads nobody. */
+static inline float ht_pulse_level_between(float clock, float next)
+{
+    return ht_minf((clock + next) / 2, 1.33F * ht_minf(clock, next));
+}
+
+/* Whether the clock pulse after the first of `count` belongs to the same signal: it is about as
+ * strong, or the level soon comes back. */
+bool ht_pulse_goes_on(const float *clocks, const bool *paused, int count);
 
 /* How far from its usual place the path looks for a data pulse, in samples. */
 static inline int ht_pulse_slack(const ht_timing *timing)

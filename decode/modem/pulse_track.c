@@ -45,7 +45,7 @@ static float measure_middle(const ht_pass *pass, const float *usual_levels)
     const ht_timing *timing = &pass->lock->timing;
     float found[ENOUGH];
     int count = 0;
-    for (int k = 0; k < beats->count && count<ENOUGH; k += count> TOO_FEW ? 3 : 1) {
+    for (int k = 0; k < beats->count && count != ENOUGH; k += count > TOO_FEW ? 3 : 1) {
         const int slot = ht_round(beats->time[k] + timing->middle * beats->length[k]);
         const float peak = ht_peak_near(pass->matched, slot, ht_pulse_slack(timing));
         if (pass->matched[ht_round(peak)] > 0.7F * usual_levels[k] &&
@@ -111,10 +111,22 @@ static void measure_crosstalk(const ht_pass *pass, const crosstalk *c)
     }
 }
 
+/* The level that beat k's data pulse should have: the usual one, unless a clock beside it is
+ * clearly in a dip. */
+static float slot_level(const ht_pass *pass, const float *own, const float *usual, int k)
+{
+    const ht_beats *beats = &pass->beats;
+    const float dip_from = 0.7F * usual[k] - HT_FAINTEST * pass->lock->noise;
+    if (k + 1 == beats->count || ht_minf(own[k], own[k + 1]) > dip_from ||
+        !ht_pulse_goes_on(own + k, beats->paused + k, beats->count - k))
+        return usual[k];
+    return ht_pulse_level_between(own[k], own[k + 1]);
+}
+
 /* Reads the bits and the clocks' levels with their neighbours' tails taken out. Left in, those
  * would show in the residual as noise in step with the signal, which the whitener would then
  * amplify. */
-static void read_pulses(ht_pass *pass, float *own, float *usual)
+static void read_pulses(ht_pass *pass, float *own, float *usual, float *data)
 {
     enum {
         ROUNDS = 2
@@ -123,7 +135,6 @@ static void read_pulses(ht_pass *pass, float *own, float *usual)
     const crosstalk c = {pass->scratch[3], pass->scratch[4], pass->scratch[5]};
     float *clocks = pass->scratch[6];
     float *slots = pass->scratch[7];
-    float *data = pass->scratch[8];
     const int count = beats->count;
     measure_crosstalk(pass, &c);
     ht_move(clocks, own, count);
@@ -134,7 +145,9 @@ static void read_pulses(ht_pass *pass, float *own, float *usual)
         for (int k = 0; k < count; k++) {
             const float slot =
                 slots[k] - c.clock_to_slot[k] * usual[k] - c.slot_to_next[k] * usual[k + 1];
-            data[k] = slot > usual[k] / 2 ? usual[k] : 0;
+            const float level = slot_level(pass, own, usual, k);
+            data[k] = slot > level / 2 ? level : 0;
+            data[k] = data[k] > 0 && level < usual[k] ? ht_minf(slot, usual[k]) : data[k];
         }
         for (int k = 0; k < count; k++)
             own[k] = ht_maxf(
@@ -151,8 +164,10 @@ void ht_pulse_track(ht_pass *pass)
 {
     ht_beats *beats = &pass->beats;
     ht_pulse_path(pass);
+    ht_pulse_cross_dips(pass);
     float *own = pass->scratch[1];
     float *usual = pass->scratch[2];
+    float *data = pass->scratch[8];
     for (int k = 0; k < beats->count; k++) {
         beats->time[k] = ht_peak_near(pass->matched, (int)beats->time[k], 1);
         own[k] = ht_maxf(ht_sinc_read(&pass->sinc, pass->matched, beats->time[k]), 0);
@@ -160,7 +175,7 @@ void ht_pulse_track(ht_pass *pass)
     ht_running_median(own, usual, beats->count);
     measure_lengths(pass, own);
     place_slots(pass, usual);
-    read_pulses(pass, own, usual);
+    read_pulses(pass, own, usual, data);
 
     pass->drive.count = 0;
     for (int k = 0; k < beats->count; k++) {
@@ -168,7 +183,7 @@ void ht_pulse_track(ht_pass *pass)
         const bool stands_out = fabsf(own[k] - usual[k]) > 3 * pass->lock->noise;
         beats->level[k] = stands_out ? own[k] : usual[k];
         ht_drive_add(&pass->drive, beats->time[k], beats->level[k]);
-        ht_drive_add(&pass->drive, beats->middle[k], usual[k]);
+        ht_drive_add(&pass->drive, beats->middle[k], data[k]);
         pass->drive.count -= !beats->bit[k];
     }
 }

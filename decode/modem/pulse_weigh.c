@@ -58,8 +58,8 @@ static void decide_heard(ht_pass *pass, const slots *s)
     for (int k = 0; k < beats->count; k++) {
         const float beside = ht_maxf(usual[ht_clamp_int(k - 3, 0, k)],
                                      usual[ht_clamp_int(k + 3, k, beats->count - 1)]);
-        const float level =
-            ht_maxf(HT_FAINTEST * sqrtf(quiet[k]), ht_maxf(usual[k] / 2, beside / 8));
+        const float level = ht_maxf(HT_FAINTEST * sqrtf(quiet[k]),
+                                    ht_maxf(ht_minf(usual[k], s->clock[k]) / 2, beside / 8));
         const float pulse = ht_maxf(s->clock[k], s->slot[k] - level / 4);
         presence[k] = level * (pulse - level / 2) / quiet[k] - PICKED_PEAK;
     }
@@ -85,14 +85,14 @@ static void estimate_levels(ht_pass *pass, const slots *s, int from, int to)
     ht_running_mean(swing, movement, count, LEVEL_RADIUS);
     for (int i = 0; i < count; i++) {
         const float variance = s->variance[from + i];
-        const bool goes_on =
-            i + 1 < count && !beats->paused[from + i + 1] && clock[i + 1] > 0.4F * clock[i];
+        const bool goes_on = ht_pulse_goes_on(clock + i, beats->paused + from + i, count - i);
         const float next = goes_on ? clock[i + 1] : clock[i];
         const float moves = ht_maxf(movement[i] - 1.5F * variance, 0);
         const float trust = moves / (moves + variance / 2);
-        beats->level[from + i] =
-            ht_maxf(slow[i] + trust * ((clock[i] + next) / 2 - slow[i]), 1e-6F);
-        s->doubt[from + i] = trust * (variance / 2 + ht_square(clock[i] - next) / 24);
+        const float between = ht_pulse_level_between(clock[i], next);
+        beats->level[from + i] = ht_maxf(slow[i] + trust * (between - slow[i]), 1e-6F);
+        s->doubt[from + i] =
+            trust * (variance / 2 + ht_square(between - ht_minf(clock[i], next)) / 6);
     }
 }
 
