@@ -77,6 +77,28 @@ static ht_start find_barrier(const ht_framer *f, int from)
     return (ht_start){.leader = count, .first = count};
 }
 
+/* Print-through can put a faint copy of a file's start into the silence before its leader. */
+static bool is_foretaste(const ht_framer *f, const ht_start *start)
+{
+    const ht_cells *track = f->track;
+    const ht_start next = find_barrier(f, start->first + 1);
+    return next.first < track->count &&
+           ht_island_end(track, start->first, next.first) == next.first &&
+           track->at[next.first].seconds - track->at[start->first].seconds < HT_ECHO_REACH_S &&
+           ht_is_echo(track, start->leader, start->first,
+                      ht_cells_level_db(track, next.leader, next.first + HEADER_CELLS));
+}
+
+static bool find_file(const ht_framer *f, int from, ht_start *start)
+{
+    for (; ht_find_start(f->track, f->machine, from, f->track->count, start);
+         from = start->first + 1) {
+        if (!is_foretaste(f, start))
+            return true;
+    }
+    return false;
+}
+
 /* A block of machine code may hold what looks like a start. Tries to read on through it. */
 static bool cut_through(const ht_framer *f, int first, ht_start barrier, cutting *c)
 {
@@ -172,14 +194,12 @@ static int frame(ht_framer *f, closure state)
     const ht_cells *track = f->track;
     int done = 0;
     ht_start start;
-    bool more = ht_find_start(track, f->machine, 0, track->count, &start);
+    bool more = find_file(f, 0, &start);
     while (more) {
         cutting c;
         const bool settled = cut_file(f, &start, state, &c);
         ht_start next = {.leader = track->count};
-        more = settled &&
-               ht_find_start(track, f->machine, c.end > start.first ? c.end : start.first + 1,
-                             track->count, &next);
+        more = settled && find_file(f, c.end > start.first ? c.end : start.first + 1, &next);
         if (!settled || (!more && state == OPEN)) {
             ht_cells_free(&c.copy.cells);
             return done;

@@ -6,7 +6,8 @@
 #include <math.h>
 
 enum {
-    DROPOUT_STEP = 128
+    DROPOUT_STEP = 128,
+    CELLS_TO_SHOW_DATA = 44,
 };
 
 static const float DULL_LEAD = 2; /* nats */
@@ -127,10 +128,11 @@ void ht_take_back(ht_receiver *r, int64_t from)
 
 void ht_settle(ht_receiver *r, window w, int64_t to)
 {
-    for (int64_t end = to; end - SLICE >= later(r->cursor, r->settled - 2 * SLICE); end -= SLICE) {
-        const ht_fit fit = fit_between(w, end - SLICE, end);
+    const int64_t span = later(SLICE, (int64_t)(CELLS_TO_SHOW_DATA * r->lock.timing.length[0]));
+    for (int64_t end = to; end - SLICE >= later(r->cursor, r->settled - 2 * span); end -= SLICE) {
+        const ht_fit fit = fit_between(w, later(end - span, w.origin), end);
         if (fit.varied && ht_fit_is_regular(&fit) && fits_as_usual(r, &fit)) {
-            r->settled = later(r->settled, earlier(end + SLICE, to));
+            r->settled = later(r->settled, earlier(end + span, to));
             return;
         }
     }

@@ -1,6 +1,11 @@
 #include "decode/receiver/state.h"
 
+#include "decode/signal/learn.h"
+
+#include <math.h>
 #include <stdlib.h>
+
+static const float OFF_CENTRE = 0.03F;
 
 ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
 {
@@ -31,10 +36,25 @@ window ht_receiver_pass(const ht_receiver *r, ht_pass *pass, const ht_lock *lock
     return w;
 }
 
+/* A lock that took its speed at one extreme of the wow cannot reach the other, so a window is read
+ * at its own mean speed. */
+static window read_window(ht_receiver *r, ht_pass *pass, int64_t to)
+{
+    const window w = ht_receiver_pass(r, pass, &r->lock, r->cursor, to);
+    const ht_fit fit = fit_between(w, r->cursor, to);
+    if (fit.heard < 0.8F || !ht_fit_is_regular(&fit))
+        return w;
+    ht_lock centred = r->lock;
+    ht_learn_timing(&centred, pass, (int)(r->cursor - w.origin), (int)(to - w.origin));
+    if (fabsf(centred.timing.length[0] / r->lock.timing.length[0] - 1) < OFF_CENTRE)
+        return w;
+    r->lock = centred;
+    return ht_receiver_pass(r, pass, &r->lock, r->cursor, to);
+}
+
 static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
 {
-    const window w =
-        r->lock.modem ? ht_receiver_pass(r, pass, &r->lock, r->cursor, to) : (window){0};
+    const window w = r->lock.modem ? read_window(r, pass, to) : (window){0};
     if (ht_search_window(r, w, to))
         return;
     if (r->lock.modem)

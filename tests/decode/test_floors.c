@@ -104,7 +104,9 @@ static void known_traps(void **state)
         {"print-through", 41, SIM_500, SIM_EXACT},     /* its echo took over its last cell */
         {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech spoiled a file's end */
         {"flutter-3%", 43, SIM_500_MODEL3,
-         SIM_EXACT},                        /* a narrow pulse, read late, passed for a click */
+         SIM_EXACT}, /* a narrow pulse, read late, passed for a click */
+        {"print-through", 203, SIM_500_MODEL3, SIM_EXACT}, /* the echo of its start made a file */
+        {"whole-side", 201, SIM_250, SIM_EXACT},           /* music took over a slow file's end */
         {"fair", 14, SIM_PRIMO, SIM_EXACT}, /* its header was taken for a Colour Genie's */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {

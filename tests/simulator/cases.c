@@ -29,6 +29,7 @@ static const sim_case CASES[] = {
     {"double-speed", {.speed = 2, .deck = SIM_DECK_HIFI}, false},
     {"drift-25%", {.speed = 1.05, .drift = -0.25}, false},
     {"wow-5%", {.wow = 0.05}, false},
+    {"wow-10%", {.wow = 0.1}, false},
     {"flutter-3%", {.flutter = 0.03}, false},
     {"spin-up", {.spin_up_s = 0.25}, false},
 
