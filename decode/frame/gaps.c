@@ -8,7 +8,7 @@ enum {
     TRUSTED_ISLAND = 128,
     SHORT_PAUSE_CELLS = 3,
     EDGE_CELLS = 2,
-    AT_FAINT_EDGE = 2 * HT_NAT,
+    AT_EDGE = 2 * HT_NAT,
     EXACT_HOLE_CELLS = 16, /* wow cannot change the count of a hole as short as this */
     PLACEABLE_ISLAND = 32, /* a shorter one between two holes cannot be placed */
 };
@@ -64,6 +64,13 @@ static bool is_abrupt(const ht_cells *track, int after)
            ht_cells_level_db(track, after, after + 2) > around - FADE_DB;
 }
 
+/* Too long for a mute or a splice, so it was the writer. */
+static bool has_stopped(const ht_cells *track, int after)
+{
+    return track->at[after].seconds - track->at[after - 1].seconds >= LONGEST_MUTE_S &&
+           is_abrupt(track, after);
+}
+
 /* How long a cell lasted, by the last one before it that had the same bit. */
 static double length_s(const ht_cells *track, int at, double otherwise_s)
 {
@@ -111,19 +118,29 @@ static int count_lost(const ht_cells *track, int after, int phase, int stride)
         return room;
     if (phase <= 0)
         return 0;
-    return gap_s < LONGEST_MUTE_S ? room : stride - phase;
+    return has_stopped(track, after) ? stride - phase : room;
+}
+
+static void doubt_cell(ht_cell *cell)
+{
+    ht_cell_weaken(cell, AT_EDGE);
+    cell->own = cell->evidence;
 }
 
 /* Where a signal fades into a hole, its last cells may be noise that the path mistook for it. */
 static void doubt_faint_edge(ht_cells *cells, int from, int to, double usual_db)
 {
     for (int i = from < 0 ? 0 : from; i < to && i < cells->count; i++) {
-        ht_cell *cell = &cells->at[i];
-        if (cell->level_db < usual_db - FAINT_DB) {
-            ht_cell_weaken(cell, AT_FAINT_EDGE);
-            cell->own = cell->evidence;
-        }
+        if (cells->at[i].level_db < usual_db - FAINT_DB)
+            doubt_cell(&cells->at[i]);
     }
+}
+
+/* The hole may have swallowed the second half of the last cell, and a 1 without that is a 0. */
+static void doubt_last_cell(ht_cells *cells)
+{
+    if (cells->count > 0 && cells->at[cells->count - 1].evidence < 0)
+        doubt_cell(&cells->at[cells->count - 1]);
 }
 
 void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool aligned, ht_cells *out)
@@ -146,6 +163,8 @@ void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool ali
         if (lost > 0)
             doubt_faint_edge(out, out->count - EDGE_CELLS, out->count,
                              ht_cells_level_db(track, end - 128, end + 128));
+        if (lost > (stride > 8) && !has_stopped(track, end)) /* a drawn-out start bit is no hole */
+            doubt_last_cell(out);
         lost_before = lost;
         if (lost > EXACT_HOLE_CELLS) {
             for (int i = last_hole_end;

@@ -8,7 +8,6 @@ enum {
     NEAR_BYTES = 24
 };
 
-static const float CLIPPED_SHARE = 0.004F;
 static const float CLIPPED_PEAK = 0.5F;
 static const float FAINT_PEAK = 0.01F;
 static const double NOISY_DB = 18;
@@ -29,7 +28,7 @@ static clock_time format_time(double seconds)
 
 static bool advise_level(ht_file *file, const ht_survey_point *heard)
 {
-    if (heard->clipped > CLIPPED_SHARE && heard->peak > CLIPPED_PEAK &&
+    if (heard->clipped > HT_CLIPPED_SHARE && heard->peak > CLIPPED_PEAK &&
         !ht_file_add_advice(file, "clipped: record quieter"))
         return false;
     if (heard->peak < FAINT_PEAK && !ht_file_add_advice(file, "very faint (%.0f dB): record louder",

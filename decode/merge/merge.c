@@ -244,6 +244,10 @@ bool ht_is_better(const ht_copy *a, const ht_copy *b)
         return a->headed;
     if (a->complete != b->complete)
         return a->complete;
-    return ht_cells_evidence(a->cells.at, a->cells.count) >=
-           ht_cells_evidence(b->cells.at, b->cells.count);
+    const long of_a = ht_cells_evidence(a->cells.at, a->cells.count);
+    const long of_b = ht_cells_evidence(b->cells.at, b->cells.count);
+    if (labs(of_a - of_b) > of_a / 50)
+        return of_a > of_b;
+    /* Crosstalk can be as sure as its source, but it is not what the user wants to be shown. */
+    return ht_cells_level_db(&a->cells, 0, a->body) >= ht_cells_level_db(&b->cells, 0, b->body) - 1;
 }

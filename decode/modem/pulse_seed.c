@@ -13,16 +13,14 @@ enum {
     AVERAGING_ROUNDS = 3,
 };
 
-/* Flattens the spectrum, so that a tone or rumble cannot drown the pulses. */
-static void guess_whitener(ht_pass *pass, const float *samples, int count, ht_lock *lock)
+/* For a whitener that flattens it, so that a tone or rumble cannot drown the pulses. */
+static void measure_spectrum(ht_pass *pass, const float *samples, int count, float *lags)
 {
     float *tapered = pass->scratch[0];
     ht_move(tapered, samples, count);
     ht_taper(tapered, count, count / 8);
-    float lags[HT_BRIEF_WHITENER_TAPS];
     ht_autocorrelate(tapered, count, lags, HT_BRIEF_WHITENER_TAPS);
     lags[0] *= 1.02F;
-    ht_whitener(lags, HT_BRIEF_WHITENER_TAPS, lock->whitener);
 }
 
 /* The smoothed magnitude of the whitened signal, less its slow changes. */
@@ -77,7 +75,9 @@ int ht_pulse_seed(const ht_modem *modem, ht_pass *pass, const float *samples, in
 {
     ht_lock blind = {.modem = modem};
     float *envelope = pass->scratch[3];
-    guess_whitener(pass, samples, count, &blind);
+    float lags[HT_BRIEF_WHITENER_TAPS];
+    measure_spectrum(pass, samples, count, lags);
+    ht_whitener(lags, HT_BRIEF_WHITENER_TAPS, blind.whitener);
     find_envelope(pass, samples, count, &blind, envelope);
     const float spacing = find_spacing(envelope, count);
 
@@ -88,8 +88,8 @@ int ht_pulse_seed(const ht_modem *modem, ht_pass *pass, const float *samples, in
         if (period < HT_PULSE_CELL_MIN || period > HT_PULSE_CELL_MAX || 4 * period > (float)count)
             continue;
         ht_lock *lock = &seeds[found].lock;
-        *lock = blind;
-        lock->timing = (ht_timing){.length = {period, period}, .middle = 0.5F};
+        *lock = (ht_lock){.modem = modem, .timing = {.length = {period, period}, .middle = 0.5F}};
+        ht_whitener(lags, ht_lock_brief_taps(lock), lock->whitener);
         average_pulses(samples, envelope, count, lock);
         for (int round = 1; round < AVERAGING_ROUNDS; round++) {
             ht_pass_filter(pass, lock, samples, count);

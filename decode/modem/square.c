@@ -9,6 +9,7 @@
 enum {
     BLIND_RADIUS = 80, /* samples */
     AROUND_RADIUS = 640,
+    CELLS_NEAR_PAUSE = 8,
     FEWEST_CELLS = 5, /* between two pauses; fewer are the ringing of a real one */
     LEVEL_RADIUS = 5, /* cells */
 };
@@ -16,7 +17,9 @@ enum {
 static const float SLACK = 0.11F;
 static const float EDGE_SPREAD = 0.4F;   /* samples */
 static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
+static const float EDGE_REACH = 0.25F;   /* of a cell */
 static const float HOLD_TRUST = 0.4F;
+static const float CLIPPED_HOLD_NATS = 3;
 static const float LEVEL_SLACK = 1.45F;
 static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
@@ -65,6 +68,30 @@ static float expected_correlation(const ht_square_trellis *trellis, const ht_bea
     return expected;
 }
 
+static float opening_edge(const ht_pass *pass, const float *sum, int k)
+{
+    const float time = pass->beats.time[k];
+    const float reach = EDGE_REACH * pass->lock->timing.length[0];
+    return fabsf(ht_sum_at(sum, time + reach) - 2 * ht_sum_at(sum, time) +
+                 ht_sum_at(sum, time - reach));
+}
+
+/* At the end of a pause, part of the level that is held can pass for a cell; but no edge opens it.
+ */
+static bool is_held_level(const ht_pass *pass, const float *sum, int k)
+{
+    enum {
+        COMPARED = 3
+    };
+    const ht_beats *beats = &pass->beats;
+    if (!pass->lock->modem->code->holds || !beats->paused[k] || k + COMPARED >= beats->count)
+        return false;
+    float usual = 0;
+    for (int i = 1; i <= COMPARED; i++)
+        usual += opening_edge(pass, sum, k + i) / COMPARED;
+    return opening_edge(pass, sum, k) < usual / 2;
+}
+
 /* Multiplies each beat's sign by the level that fits the cells around it. */
 static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
 {
@@ -90,12 +117,10 @@ static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
     const float variance = ht_square(pass->lock->noise) * strongest_energy(trellis);
     for (int k = 0; k < beats->count; k++) {
         const float level = mean_found[k] / ht_maxf(mean_expected[k], 1e-3F);
-        /* A cell that clearly lacks the level of those around it is silence, or the held level
-         * that leads up to the first edge. */
-        const bool after_hold =
-            pass->lock->modem->code->holds && beats->paused[k] && !beats->bit[k];
-        const float lack = (after_hold ? 0.85F : 0.33F) * level * expected[k] - found[k];
-        const bool silent = lack > 0 && lack * lack > (after_hold ? 4 : 9) * variance * expected[k];
+        /* A cell that clearly lacks the level of those around it is silence. */
+        const float lack = 0.33F * level * expected[k] - found[k];
+        const bool silent = (lack > 0 && lack * lack > 9 * variance * expected[k]) ||
+                            is_held_level(pass, scratch[0], k);
         beats->level[k] *= silent ? SILENT : ht_maxf(level, SILENT);
     }
 }
@@ -240,12 +265,39 @@ static float measure_errors(const ht_square_trellis *trellis, ht_pass *pass)
     return (squares + 1) / (freedom + 1);
 }
 
-/* A held level is where a deck is least linear, and it lends the cells before it a false edge. */
-static bool runs_into_hold(const ht_pass *pass, int k)
+/* The beat after which the signal stops, if that is this one or one of the next `reach`; or -1. */
+static int last_before_pause(const ht_beats *beats, int k, int reach)
+{
+    for (int last = k; last <= k + reach; last++) {
+        if (last + 1 == beats->count || beats->paused[last + 1] ||
+            fabsf(beats->level[last + 1]) <= SILENT)
+            return last;
+    }
+    return -1;
+}
+
+/* No model says what a writer's output does in a pause, and that is no noise on the cells before.
+ */
+static float variance_at(const ht_pass *pass, int k)
 {
     const ht_beats *beats = &pass->beats;
-    return pass->lock->modem->code->holds &&
-           (k + 2 >= beats->count || beats->paused[k + 1] || beats->paused[k + 2]);
+    const int last = last_before_pause(beats, k, CELLS_NEAR_PAUSE);
+    const float usual = ht_pass_variance(pass, beats->middle[k]);
+    if (last < 0)
+        return usual;
+    const float end = beats->time[last] + beats->length[last];
+    const int from = (int)(beats->time[k] - beats->length[k] / 2);
+    const int count = (int)ht_minf(beats->time[k] + 1.5F * beats->length[k], end) - from;
+    const float own = ht_dot(pass->noise + from, pass->noise + from, count) / (float)count;
+    return ht_minf(usual, ht_maxf(own, ht_pass_variance(pass, end - 3 * HT_NOISE_BLOCK)));
+}
+
+/* A held level lends the cells before it a false edge, and clipping can hide their true ones. */
+static float trusted(const ht_pass *pass, int k, float nats)
+{
+    if (!pass->lock->modem->code->holds || last_before_pause(&pass->beats, k, 1) < 0)
+        return nats;
+    return ht_minf(HOLD_TRUST * nats, pass->clipped ? CLIPPED_HOLD_NATS : INFINITY);
 }
 
 void ht_square_weigh(ht_pass *pass)
@@ -257,13 +309,12 @@ void ht_square_weigh(ht_pass *pass)
     const float strongest = strongest_energy(&trellis);
     float *presence = pass->scratch[1];
     for (int k = 0; k < beats->count; k++) {
-        const float variance = scale * ht_pass_variance(pass, beats->middle[k]);
+        const float variance = scale * variance_at(pass, k);
         const float level = beats->level[k] = fabsf(beats->level[k]);
         const float sharpening =
-            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING) *
-            (runs_into_hold(pass, k) ? HOLD_TRUST : 1);
-        beats->evidence[k] =
-            (pass->trial ? 1 : beats->evidence[k]) * (beats->bit[k] ? sharpening : -sharpening);
+            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
+        const float nats = trusted(pass, k, (pass->trial ? 1 : beats->evidence[k]) * sharpening);
+        beats->evidence[k] = beats->bit[k] ? nats : -nats;
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);
         /* What a pause leaves unexplained must not deafen the cells beside it. */

@@ -17,9 +17,11 @@ enum {
 static const float LEAD_OVER_NOISE = 0.03F;
 static const float LEAD_OF_INCUMBENT = 0.06F; /* a run of equal bits fits other signals as well */
 static const float LEAD_TO_REPLACE = 0.04F;
+static const float LATER_ROUND_LEAD = 0.1F;
 static const float LEADER_LEAD = 0.3F; /* of the nats that a lock explains */
 static const float LOCK_COST = 30;     /* for all that a lock has fitted to these very samples */
 
+static const float MOST_EXPLAINED = 50; /* in power; the costs have a floor */
 static const float PLAIN_RESIDUAL = 0.08F;
 static const float LEAST_PROMISE = 0.3F;
 static const float HIGH_PROMISE = 0.72F;
@@ -45,37 +47,58 @@ static ht_fit try_lock(const contest *c, const ht_lock *lock)
     return ht_fit_measure(c->pass, 0, c->count);
 }
 
-/* Trains a lock on the samples, whose pass with it has just run, and keeps it if it is the best. */
-static void enter(contest *c, ht_lock *lock, bool incumbent)
-{
-    ht_fit fit = {0};
-    for (int round = 0; round < (incumbent ? 1 : SEED_ROUNDS); round++) {
-        ht_learn(lock, c->pass, 0, c->count, 1);
-        fit = try_lock(c, lock);
-        if (lock->modem->code ? fit.residual > HOPELESS_RESIDUAL * fit.power ||
-                                    (round > 0 && !ht_fit_is_regular(&fit))
-                              : fit.cells == 0)
-            return;
-    }
-    const float cost = ht_fit_cost(c->pass, 0, c->count);
-    /* Pulses that are nearly all ones are more likely a leader of half the period. */
-    if (!incumbent && !lock->modem->code && fit.ones > fit.cells * 3 / 4)
-        return;
-    const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
-    /* A musical note fits as a leader, but hardly better than as coloured noise. */
-    const float explained = (float)c->count / 2 * logf(fit.power / fit.residual);
-    if (!fit.varied && c->noise_cost - cost < LEADER_LEAD * explained) {
+typedef struct {
+    ht_lock lock;
+    ht_fit fit;
+    float cost;
+} entrant;
 
-        return;
+/* Trains a lock whose pass has just run. A round that misreads the signal teaches it that the
+ * signal is noise, so the best round counts and not the last. The cost is infinite if it is
+ * hopeless. */
+static entrant train(const contest *c, ht_lock lock, int rounds)
+{
+    entrant best = {.cost = INFINITY};
+    for (int round = 0; round < rounds; round++) {
+        ht_learn(&lock, c->pass, 0, c->count, 1);
+        const ht_fit fit = try_lock(c, &lock);
+        if (lock.modem->code ? fit.residual > HOPELESS_RESIDUAL * fit.power ||
+                                   (round > 0 && !ht_fit_is_regular(&fit))
+                             : fit.cells == 0)
+            return (entrant){.cost = INFINITY};
+        const float cost = ht_fit_cost(c->pass, 0, c->count);
+        if (cost < best.cost + LATER_ROUND_LEAD * (float)c->count)
+            best = (entrant){lock, fit, cost};
     }
-    c->plain |= !lock->modem->code && fit.residual < PLAIN_RESIDUAL * fit.power && fit.pauses <= 2;
-    if (!ht_fit_is_regular(&fit) || fit.heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
-        cost >= c->noise_cost || cost + handicap >= c->best_cost)
+    return best;
+}
+
+/* A musical note fits as a leader, but hardly better than as coloured noise. */
+static bool is_mere_note(const contest *c, const entrant *e)
+{
+    const float explained = logf(ht_minf(e->fit.power / e->fit.residual, MOST_EXPLAINED)) / 2;
+    return !e->fit.varied && c->noise_cost - e->cost < LEADER_LEAD * explained * (float)c->count;
+}
+
+/* Trains a lock whose pass has just run, and keeps it if it is the best. */
+static void enter(contest *c, const ht_lock *lock, bool incumbent)
+{
+    const entrant e = train(c, *lock, incumbent ? 1 : SEED_ROUNDS);
+    const ht_fit *fit = &e.fit;
+    const bool pulses = !lock->modem->code;
+    /* Pulses that are nearly all ones are more likely a leader of half the period. */
+    if (isinf(e.cost) || (!incumbent && pulses && fit->ones > fit->cells * 3 / 4) ||
+        is_mere_note(c, &e))
         return;
-    c->best = *lock;
-    c->best.residual = fit.residual;
-    c->best.proven = fit.varied;
-    c->best_cost = cost + handicap;
+    c->plain |= pulses && fit->residual < PLAIN_RESIDUAL * fit->power && fit->pauses <= 2;
+    const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
+    if (!ht_fit_is_regular(fit) || fit->heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
+        e.cost >= c->noise_cost || e.cost + handicap >= c->best_cost)
+        return;
+    c->best = e.lock;
+    c->best.residual = fit->residual;
+    c->best.proven = fit->varied;
+    c->best_cost = e.cost + handicap;
 }
 
 /* Trains the most promising seeds of the pulse modem or of the square ones, and returns the
@@ -124,8 +147,7 @@ static ht_fit enter_incumbent(contest *c, const ht_lock *current)
     const ht_fit fit = try_lock(c, current);
     if (fit.cells > 0) {
         c->best_cost = ht_fit_cost(c->pass, 0, c->count) - LEAD_TO_REPLACE * (float)c->count;
-        ht_lock relearned = *current;
-        enter(c, &relearned, true);
+        enter(c, current, true);
     }
     return fit;
 }

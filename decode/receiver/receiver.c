@@ -32,6 +32,9 @@ window ht_receiver_pass(const ht_receiver *r, ht_pass *pass, const ht_lock *lock
     const window w = {pass, later(from - MARGIN, 0)};
     const int count = (int)(earlier(to + MARGIN, r->end) - w.origin);
     const double anchor = lock->modem == r->lock.modem ? r->last_cell - (double)w.origin : -1;
+    const ht_survey_point heard =
+        ht_survey_between(r->setup.survey, seconds_at(r, (double)from), seconds_at(r, (double)to));
+    pass->clipped = heard.clipped > HT_CLIPPED_SHARE;
     ht_pass_run(pass, lock, samples_at(r, w.origin), count, anchor < count ? (float)anchor : -1);
     return w;
 }

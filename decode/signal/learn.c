@@ -109,11 +109,12 @@ static float crosstalk(const ht_lock *lock)
 static void design_whitener(ht_lock *lock, float signal_power)
 {
     float brief[HT_WHITENER_TAPS] = {0};
-    const float left = ht_whitener(lock->noise_lags, HT_BRIEF_WHITENER_TAPS, brief);
+    const int brief_taps = ht_lock_brief_taps(lock);
+    const float left = ht_whitener(lock->noise_lags, brief_taps, brief);
     const float gain = left - ht_whitener(lock->noise_lags, HT_WHITENER_TAPS, lock->whitener);
     const bool worth_it = gain > 0.05F * left && gain > 0.005F * signal_power;
     for (int taps = HT_WHITENER_TAPS - 6;
-         worth_it && taps > HT_BRIEF_WHITENER_TAPS && crosstalk(lock) > MOST_CROSSTALK; taps -= 6) {
+         worth_it && taps > brief_taps && crosstalk(lock) > MOST_CROSSTALK; taps -= 6) {
         ht_fill(lock->whitener, 0, HT_WHITENER_TAPS);
         ht_whitener(lock->noise_lags, taps, lock->whitener);
     }

@@ -1,5 +1,7 @@
 #include "decode/signal/lock.h"
 
+#include "decode/modem/modem.h"
+
 /* Tails with less than this share of the energy are not worth their time. */
 static const float TAIL_ENERGY = 5e-4F;
 
@@ -30,6 +32,13 @@ void ht_lock_pulse(const ht_lock *lock, ht_filter *pulse)
         ht_add_scaled(pulse->taps + k, lock->response, lock->whitener[k], HT_RESPONSE_TAPS);
     trim_tails(pulse);
     pulse->energy = ht_maxf(ht_dot(pulse->taps, pulse->taps, pulse->count), 1e-24F);
+}
+
+int ht_lock_brief_taps(const ht_lock *lock)
+{
+    const int quarter_cell = ht_round(lock->timing.length[0] / 4);
+    return lock->modem->code || quarter_cell > HT_BRIEF_WHITENER_TAPS ? HT_BRIEF_WHITENER_TAPS
+                                                                      : quarter_cell;
 }
 
 void ht_whiten(const float *whitener, const float *in, float *out, int count)

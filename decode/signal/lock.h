@@ -12,7 +12,7 @@ enum {
     HT_REACH = 40, /* of the deck's response, to each side: 1.8 ms */
     HT_RESPONSE_TAPS = 2 * HT_REACH + 1,
     HT_WHITENER_TAPS = 32,
-    HT_BRIEF_WHITENER_TAPS = 10, /* too short to predict, and so to cancel, the next pulse */
+    HT_BRIEF_WHITENER_TAPS = 10,
 };
 
 typedef struct ht_modem ht_modem;
@@ -42,6 +42,9 @@ typedef struct {
 
 /* The whitened response: what the matched filter looks for. */
 void ht_lock_pulse(const ht_lock *lock, ht_filter *pulse);
+
+/* The length of a whitener that is too short to predict, and so to cancel, the next pulse. */
+int ht_lock_brief_taps(const ht_lock *lock);
 
 /* Filters `in` with a whitener of HT_WHITENER_TAPS taps. */
 void ht_whiten(const float *whitener, const float *in, float *out, int count);

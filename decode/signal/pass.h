@@ -53,7 +53,7 @@ typedef struct {
     const float *samples;
     int count;
     float anchor; /* the time of a cell that is already settled, or negative */
-
+    bool clipped; /* the recording is, somewhere in the window */
     bool trial;
 
     ht_filter pulse;

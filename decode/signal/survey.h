@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 
+/* From this share of flat tops on, a recording is clipped. */
+#define HT_CLIPPED_SHARE 0.004F
+
 typedef struct {
     float peak, clipped; /* as in ht_frame */
     int cells;
