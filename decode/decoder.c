@@ -42,6 +42,7 @@ ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_error *erro
     take->index = (uint8_t)decoder->take_count++;
     ht_copies copies = {0};
     const ht_result result = ht_take_listen(take, audio, &decoder->options, &copies, error);
+    ht_take_correct_speeds(take, &copies);
     const bool surveyed = ht_take_find_stretches(take, &copies);
     ht_join_take(&decoder->copies, &copies);
     return result == HT_OK && (!surveyed || decoder->copies.failed) ? ht_fail_memory(error)

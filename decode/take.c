@@ -17,6 +17,7 @@ static const double UNDER_LOUD_DB = 30;
 static const double STEADY_FROM_DB = 12;
 static const double STEADY_SPEED = 0.02; /* a tune changes its pitch by more */
 static const double NEXT_TO_FILE_S = 0.7;
+static const float LEVEL1_SLOWNESS = 3833.0F / 2009; /* the cells, in microseconds */
 
 ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file *file)
 {
@@ -91,7 +92,30 @@ static bool is_covered(const ht_copies *copies, int *next, double seconds)
     return *next < copies->count && copies->at[*next].from_s - NEXT_TO_FILE_S < seconds;
 }
 
-bool ht_take_find_stretches(ht_take *take, const ht_copies *copies)
+/* Pulses that run into a file are its leader, broken by a dropout or followed by the wrong modem.
+ * `steady` counts the readings at the stretch's end that are so. */
+static void give_to_leader(ht_take *take, ht_stretch *stretch, int steady, ht_copy *copy)
+{
+    const double step_s = (double)HT_FRAME_SAMPLES / HT_WORKING_RATE_HZ;
+    stretch->pulses = false;
+    if (steady == 0)
+        return;
+    stretch->to_s = fmax(stretch->to_s - (steady + 3) * step_s, stretch->from_s);
+    forget_cells(take, (ht_stretch){stretch->to_s, copy->from_s, false});
+    copy->from_s = fmin(copy->from_s, stretch->to_s);
+}
+
+/* One modem reads both pulse codes, and measures both against 500 baud. */
+void ht_take_correct_speeds(ht_take *take, const ht_copies *copies)
+{
+    for (int c = 0; c < copies->count; c++) {
+        const ht_copy *copy = &copies->at[c];
+        for (int i = 0; i < HT_MAX_CHANNELS && copy->slow; i++)
+            ht_survey_scale_speed(&take->surveys[i], copy->from_s, copy->to_s, LEVEL1_SLOWNESS);
+    }
+}
+
+bool ht_take_find_stretches(ht_take *take, ht_copies *copies)
 {
     const double sound_db = sound_from_db(take);
     const double half_step_s = 0.5 * HT_FRAME_SAMPLES / HT_WORKING_RATE_HZ;
@@ -111,9 +135,9 @@ bool ht_take_find_stretches(ht_take *take, const ht_copies *copies)
             open.pulses |= steady >= LOST_FROM_POINTS;
             continue;
         }
-        /* Pulses that run into a file are its leader, broken by a dropout. */
-        open.pulses &= !more || !is_covered(copies, &next, reading.seconds);
-        if (open.from_s >= 0 && !add_stretch(take, open))
+        if (open.pulses && more && is_covered(copies, &next, reading.seconds))
+            give_to_leader(take, &open, steady, &copies->at[next]);
+        if (open.from_s >= 0 && open.to_s > open.from_s && !add_stretch(take, open))
             return false;
         if (!more)
             return true;

@@ -27,7 +27,8 @@ ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file
 bool ht_take_reading(const ht_take *take, size_t index, ht_reading *reading);
 
 /* Notes the sound that lies outside `copies`. Returns false when memory runs out. */
-bool ht_take_find_stretches(ht_take *take, const ht_copies *copies);
+bool ht_take_find_stretches(ht_take *take, ht_copies *copies);
+void ht_take_correct_speeds(ht_take *take, const ht_copies *copies);
 
 void ht_take_free(ht_take *take);
 

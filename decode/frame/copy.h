@@ -13,6 +13,7 @@ typedef enum {
 
 typedef struct {
     ht_machine machine;
+    bool slow;      /* it proved to be a Level I file */
     ht_cells cells; /* from after the sync byte; holes are filled by their time */
     int body;       /* how many of them come before the trailing bytes */
     bool headed;    /* false for a fragment, which starts anywhere */

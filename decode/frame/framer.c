@@ -55,6 +55,7 @@ static cutting cut(const ht_framer *f, int from, int to, bool headed)
     cells->count = c.copy.body = layout.complete ? layout.at : cells->count - CLOSING_CELLS;
     c.copy.complete = layout.complete;
     c.copy.kind = layout.kind;
+    c.copy.slow = layout.machine == HT_MACHINE_LEVEL1;
     c.slips = layout.slips;
     ht_layout_free(&layout);
     if (cells->count > 0) {

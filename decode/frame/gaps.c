@@ -1,5 +1,7 @@
 #include "decode/frame/gaps.h"
 
+#include "decode/frame/leftover.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -64,11 +66,11 @@ static bool is_abrupt(const ht_cells *track, int after)
            ht_cells_level_db(track, after, after + 2) > around - FADE_DB;
 }
 
-/* Too long for a mute or a splice, so it was the writer. */
-static bool has_stopped(const ht_cells *track, int after)
+/* Otherwise the signal has ended, and what follows is an echo or noise. */
+static bool comes_back(const ht_cells *track, int after)
 {
-    return track->at[after].seconds - track->at[after - 1].seconds >= LONGEST_MUTE_S &&
-           is_abrupt(track, after);
+    return ht_cells_level_db(track, after + 8, after + 40) >
+           ht_cells_level_db(track, after - 40, after - 8) - HT_ECHO_DB;
 }
 
 /* How long a cell lasted, by the last one before it that had the same bit. */
@@ -118,7 +120,7 @@ static int count_lost(const ht_cells *track, int after, int phase, int stride)
         return room;
     if (phase <= 0)
         return 0;
-    return has_stopped(track, after) ? stride - phase : room;
+    return gap_s < LONGEST_MUTE_S ? room : stride - phase;
 }
 
 static void doubt_cell(ht_cell *cell)
@@ -136,7 +138,8 @@ static void doubt_faint_edge(ht_cells *cells, int from, int to, double usual_db)
     }
 }
 
-/* The hole may have swallowed the second half of the last cell, and a 1 without that is a 0. */
+/* The hole may have swallowed the second half of the last cell, and a 1 without that is a 0. That
+ * matters where a checksum can fill the hole. */
 static void doubt_last_cell(ht_cells *cells)
 {
     if (cells->count > 0 && cells->at[cells->count - 1].evidence < 0)
@@ -163,7 +166,7 @@ void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool ali
         if (lost > 0)
             doubt_faint_edge(out, out->count - EDGE_CELLS, out->count,
                              ht_cells_level_db(track, end - 128, end + 128));
-        if (lost > (stride > 8) && !has_stopped(track, end)) /* a drawn-out start bit is no hole */
+        if (lost > (stride > 8) && lost <= EXACT_HOLE_CELLS && comes_back(track, end))
             doubt_last_cell(out);
         lost_before = lost;
         if (lost > EXACT_HOLE_CELLS) {

@@ -52,27 +52,37 @@ static bool in_conflict(const ht_cell *a, const ht_cell *b)
            (a->evidence > 0) != (b->evidence > 0);
 }
 
+/* The cell at a hole's edge may be cut in two, so it must not stand against a whole one. */
+static ht_cell cell_to_compare(const ht_cells *cells, int at)
+{
+    ht_cell cell = cells->at[at];
+    if ((at > 0 && cells->at[at - 1].unheard) ||
+        (at + 1 < cells->count && cells->at[at + 1].unheard))
+        ht_cell_weaken(&cell, SURE);
+    return cell;
+}
+
 static void add_pair(merger *m, int a, int b)
 {
-    ht_cell cell = m->own->cells.at[a];
-    const ht_cell *other = &m->other->cells.at[b];
+    ht_cell cell = cell_to_compare(&m->own->cells, a);
+    const ht_cell other = cell_to_compare(&m->other->cells, b);
     const bool in_body = a < m->own->body && b < m->other->body;
-    const bool conflict = in_conflict(&cell, other);
+    const bool conflict = in_conflict(&cell, &other);
     m->agreement->conflicts += conflict && in_body;
-    m->agreement->agreed += cell.evidence * other->evidence > 0;
+    m->agreement->agreed += cell.evidence * other.evidence > 0;
 
-    const bool own_stronger = abs(cell.evidence) >= abs(other->evidence);
-    const int strong = own_stronger ? cell.evidence : other->evidence;
-    const int weak = own_stronger ? other->evidence : cell.evidence;
+    const bool own_stronger = abs(cell.evidence) >= abs(other.evidence);
+    const int strong = own_stronger ? cell.evidence : other.evidence;
+    const int weak = own_stronger ? other.evidence : cell.evidence;
     /* Evidence that disagrees is no shared noise, so it counts in full. */
     const int sum = strong + (strong * weak < 0 ? weak : (int)(m->share * (float)weak));
     cell.evidence = (int16_t)ht_clamp_int(sum, -HT_SUREST, HT_SUREST);
     if (conflict) /* then one of them is wrong in a way that its confidence knows nothing of */
         cell.evidence = cell.own > 0 ? HT_NAT : -HT_NAT;
     cell.error =
-        (int8_t)ht_clamp(m->error_scale * (float)(cell.error + other->error), -INT8_MAX, INT8_MAX);
-    cell.broken &= other->broken || other->unheard;
-    cell.unheard &= other->unheard;
+        (int8_t)ht_clamp(m->error_scale * (float)(cell.error + other.error), -INT8_MAX, INT8_MAX);
+    cell.broken &= other.broken || other.unheard;
+    cell.unheard &= other.unheard;
     ht_cells_add(&m->out, cell);
 }
 

@@ -3,6 +3,7 @@
 
 #include "decode/dsp/smooth.h"
 #include "decode/modem/square_path.h"
+#include "decode/signal/fit.h"
 
 #include <math.h>
 
@@ -293,11 +294,11 @@ static float variance_at(const ht_pass *pass, int k)
 }
 
 /* A held level lends the cells before it a false edge, and clipping can hide their true ones. */
-static float trusted(const ht_pass *pass, int k, float nats)
+static float trusted(const ht_pass *pass, int k, float nats, bool distorted)
 {
     if (!pass->lock->modem->code->holds || last_before_pause(&pass->beats, k, 1) < 0)
         return nats;
-    return ht_minf(HOLD_TRUST * nats, pass->clipped ? CLIPPED_HOLD_NATS : INFINITY);
+    return ht_minf(HOLD_TRUST * nats, distorted ? CLIPPED_HOLD_NATS : INFINITY);
 }
 
 void ht_square_weigh(ht_pass *pass)
@@ -307,13 +308,18 @@ void ht_square_weigh(ht_pass *pass)
     ht_square_trellis_init(&trellis, pass, SLACK);
     const float scale = measure_errors(&trellis, pass);
     const float strongest = strongest_energy(&trellis);
+    /* A converter's square wave has flat tops too, but it fits. */
+    const bool distorted =
+        pass->clipped && ht_dot(pass->residual, pass->residual, pass->count) >
+                             HT_GOOD_FIT * ht_dot(pass->white, pass->white, pass->count);
     float *presence = pass->scratch[1];
     for (int k = 0; k < beats->count; k++) {
         const float variance = scale * variance_at(pass, k);
         const float level = beats->level[k] = fabsf(beats->level[k]);
         const float sharpening =
             ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
-        const float nats = trusted(pass, k, (pass->trial ? 1 : beats->evidence[k]) * sharpening);
+        const float nats =
+            trusted(pass, k, (pass->trial ? 1 : beats->evidence[k]) * sharpening, distorted);
         beats->evidence[k] = beats->bit[k] ? nats : -nats;
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);

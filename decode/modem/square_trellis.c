@@ -70,6 +70,12 @@ static void price_branch(const ht_square_trellis *tr, const ht_lock *lock, ht_br
                                                    overlap(tr, cell_before(lock, last), cell));
 }
 
+static void add_branch(ht_square_trellis *tr, const ht_lock *lock, ht_branch branch, float stray)
+{
+    price_branch(tr, lock, &branch, stray);
+    tr->branches[tr->branch_count++] = branch;
+}
+
 /* Without these, the level that is held after a cell would pass for further cells. */
 static void add_held_branches(ht_square_trellis *tr, const ht_lock *lock, int bit)
 {
@@ -77,27 +83,32 @@ static void add_held_branches(ht_square_trellis *tr, const ht_lock *lock, int bi
     const float middle = lock->modem->code->middle[bit];
     static const float CELLS[HELD_LENGTHS] = {1.5F, 2.5F, 4};
     for (int i = 0; i < HELD_LENGTHS; i++) {
-        ht_branch *branch = &tr->branches[tr->branch_count++];
-        *branch = (ht_branch){
+        ht_branch branch = {
             .length = ht_round(usual * CELLS[i]), .bit = bit, .holds = true, .flips = middle == 1};
-        branch->middle = branch->flips ? (float)branch->length : usual * middle;
-        price_branch(tr, lock, branch, 1);
+        branch.middle = branch.flips ? (float)branch.length : usual * middle;
+        add_branch(tr, lock, branch, 1);
     }
 }
 
-static void add_branch(ht_square_trellis *tr, const ht_lock *lock, int bit, int length)
+static void add_length(ht_square_trellis *tr, const ht_lock *lock, int bit, int length)
 {
     const ht_square_code *code = lock->modem->code;
     const float usual = lock->timing.length[bit];
     const float extra = (float)length - usual;
     const bool stretched = bit == 0 && code->stretch > 0 && extra > 1;
-    ht_branch *branch = &tr->branches[tr->branch_count++];
-    *branch = (ht_branch){.length = length, .bit = bit, .flips = code->middle[bit] == 1};
-    branch->middle =
-        stretched ? usual * code->middle[0] + extra : (float)length * code->middle[bit];
-
-    price_branch(tr, lock, branch,
-                 ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F))));
+    const float stray = ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F)));
+    ht_branch branch = {.length = length, .bit = bit, .flips = code->middle[bit] == 1};
+    branch.middle = stretched ? usual * code->middle[0] + extra : (float)length * code->middle[bit];
+    if (tr->signs == 1 || branch.flips) {
+        add_branch(tr, lock, branch, stray);
+        return;
+    }
+    /* Without polarity a run of ones fits half a cell later too. If only its middle edges could lie
+     * between samples, one of the two would gain a little in every cell. */
+    for (int middle = length / 2; middle <= (length + 1) / 2; middle++) {
+        branch.middle = (float)middle;
+        add_branch(tr, lock, branch, stray);
+    }
 }
 
 void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, float slack)
@@ -126,8 +137,8 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
         const int shortest =
             ht_clamp_int(ht_round(usual * (1 - slack) - 0.4F), HT_SHORTEST_CELL, HT_BOX_MAX);
         for (int length = shortest; length <= ht_round(usual * (1 + longer) + 0.4F) &&
-                                    trellis->branch_count < HT_BRANCHES_MAX - HELD_LENGTHS;
+                                    trellis->branch_count < HT_BRANCHES_MAX - HELD_LENGTHS - 1;
              length++)
-            add_branch(trellis, lock, bit, length);
+            add_length(trellis, lock, bit, length);
     }
 }

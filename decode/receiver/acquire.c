@@ -22,7 +22,9 @@ static const float LEADER_LEAD = 0.3F; /* of the nats that a lock explains */
 static const float LOCK_COST = 30;     /* for all that a lock has fitted to these very samples */
 
 static const float MOST_EXPLAINED = 50; /* in power; the costs have a floor */
+static const float SILENCE = 1e-13F;
 static const float PLAIN_RESIDUAL = 0.08F;
+static const float TONE_GONE = 0.25F;
 static const float LEAST_PROMISE = 0.3F;
 static const float HIGH_PROMISE = 0.72F;
 /* A square signal explains more than this at once, even at its noise limit. */
@@ -38,6 +40,7 @@ typedef struct {
     float noise_cost; /* every lock must cost less than this, */
     float best_cost;  /* and with its handicap less than this */
     ht_lock best;
+    ht_lock *tone;
     bool plain; /* pulses leave so little over that nothing else can be the signal */
 } contest;
 
@@ -87,13 +90,15 @@ static void enter(contest *c, const ht_lock *lock, bool incumbent)
     const ht_fit *fit = &e.fit;
     const bool pulses = !lock->modem->code;
     /* Pulses that are nearly all ones are more likely a leader of half the period. */
-    if (isinf(e.cost) || (!incumbent && pulses && fit->ones > fit->cells * 3 / 4) ||
-        is_mere_note(c, &e))
+    if (isinf(e.cost) || (!incumbent && pulses && fit->ones > fit->cells * 3 / 4))
         return;
-    c->plain |= pulses && fit->residual < PLAIN_RESIDUAL * fit->power && fit->pauses <= 2;
+    if (pulses && fit->residual < PLAIN_RESIDUAL * fit->power && fit->pauses <= 2) {
+        c->plain = true;
+        *c->tone = e.lock;
+    }
     const float handicap = incumbent ? 0 : LEAD_OF_INCUMBENT * (float)c->count;
     if (!ht_fit_is_regular(fit) || fit->heard < (incumbent ? HEARD_TO_RELEARN : HEARD_TO_LOCK) ||
-        e.cost >= c->noise_cost || e.cost + handicap >= c->best_cost)
+        is_mere_note(c, &e) || e.cost >= c->noise_cost || e.cost + handicap >= c->best_cost)
         return;
     c->best = e.lock;
     c->best.residual = fit->residual;
@@ -152,35 +157,68 @@ static ht_fit enter_incumbent(contest *c, const ht_lock *current)
     return fit;
 }
 
-/* `hopeful` says that some lock has heard bits here, so that a long trial is worth its time. */
-static void enter_challengers(ht_search *search, contest *c, bool quiet, bool hopeful)
+/* `hopeful` says that some lock has heard bits here, so that a long trial is worth its time.
+ * Returns whether it was in vain: there was sound to try, and nothing in it looked like data. */
+static bool enter_challengers(const ht_search *search, contest *c, bool quiet, bool hopeful)
 {
-    if (!c->plain)
-        enter_seeds(c, search->only, false, c->count);
-    hopeful |= c->best.proven;
+    const bool rhythmic = c->plain || enter_seeds(c, search->only, false, c->count) > 0;
+    float promise = 0;
     if (!c->plain && !quiet) {
-        const int trial = hopeful || c->count < BRIEF_TRIAL ? c->count : BRIEF_TRIAL;
-        hopeful |= enter_seeds(c, search->only, true, trial) > HIGH_PROMISE;
+        const bool brief = !hopeful && !c->best.proven && c->count > BRIEF_TRIAL;
+        promise = enter_seeds(c, search->only, true, brief ? BRIEF_TRIAL : c->count);
     }
-    search->vain_tries = hopeful || c->best.proven ? 0 : search->vain_tries;
+    return (rhythmic || !quiet) && !c->best.proven && promise <= HIGH_PROMISE;
+}
+
+/* What passed for a note may have been a leader, and the file after it too short to wait for.
+ * Returns whether the tone still fits but has turned to data. */
+static bool follow_tone(ht_search *search, const contest *c)
+{
+    if (!search->tone.modem)
+        return false;
+    const ht_fit fit = try_lock(c, &search->tone);
+    const bool gone = fit.residual > TONE_GONE * fit.power;
+    if (gone)
+        search->tone.modem = NULL;
+    if (gone || fit.varied)
+        search->vain_tries = 0;
+    return !gone && fit.varied;
+}
+
+/* Through speech and music every few stretches will do, as a new lock looks back. */
+static bool may_skip(ht_search *search)
+{
+    search->vain_tries++;
+    return search->vain_tries > 2 * PATIENCE && search->vain_tries % PATIENCE != 0;
 }
 
 bool ht_acquire(ht_search *search, const float *samples, int count, const ht_lock *current,
                 bool hopeful, ht_lock *found)
 {
     const float power = ht_dot(samples, samples, count) / (float)count;
-    const bool silent = power < 1e-13F;
-    const bool quiet = silent || sounds_like_hiss(search, samples, count, power);
-    /* Through speech and music every few stretches will do, as a new lock looks back. */
-    search->vain_tries = hopeful || quiet ? 0 : search->vain_tries + 1;
-    if (silent || (search->vain_tries > 2 * PATIENCE && search->vain_tries % PATIENCE != 0))
+    contest c = {.pass = search->pass,
+                 .samples = samples,
+                 .count = count,
+                 .best_cost = INFINITY,
+                 .tone = &search->tone};
+    if (power < SILENCE) {
+        search->vain_tries = 0;
+        return false;
+    }
+    const bool after_tone = !current && follow_tone(search, &c);
+    if (!hopeful && may_skip(search))
         return false;
 
-    contest c = {.pass = search->pass, .samples = samples, .count = count, .best_cost = INFINITY};
+    const bool quiet = sounds_like_hiss(search, samples, count, power);
     c.noise_cost =
         ht_fit_cost_as_noise(c.pass, samples, count) - LEAD_OVER_NOISE * (float)count - LOCK_COST;
+    if (after_tone) {
+        try_lock(&c, &search->tone);
+        enter(&c, &search->tone, true);
+    }
     const ht_fit fit = current ? enter_incumbent(&c, current) : (ht_fit){0};
-    enter_challengers(search, &c, quiet, hopeful);
+    if (!enter_challengers(search, &c, quiet, hopeful))
+        search->vain_tries = 0;
     if (c.best.modem)
         *found = c.best;
     else if (fit.cells == 0)

@@ -13,6 +13,7 @@ typedef struct {
     const ht_modem *only; /* NULL for any */
     float hiss_power;     /* of the quietest stretch that held nothing; 0 until there was one */
     int vain_tries;       /* in a row, on sound that held nothing */
+    ht_lock tone;         /* the last steady train of pulses, whether or not it won; or no modem */
 } ht_search;
 
 /* Lets `current`, if given, relearned, and every modem's guesses compete. Returns true, with the

@@ -45,6 +45,14 @@ ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double
     return all;
 }
 
+void ht_survey_scale_speed(ht_survey *survey, double from_s, double to_s, float factor)
+{
+    if (survey->count == 0)
+        return;
+    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++)
+        survey->points[i].speed_sum *= factor;
+}
+
 void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s)
 {
     if (survey->count == 0)

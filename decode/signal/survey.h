@@ -29,6 +29,7 @@ int ht_survey_index(const ht_survey *survey, double seconds);
 /* The points between two times as one: the highest peak, the mean of `clipped`, and the sums. */
 ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double to_s);
 
+void ht_survey_scale_speed(ht_survey *survey, double from_s, double to_s, float factor);
 void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s);
 
 /* One cell's energy over the noise density; 0 without cells. */

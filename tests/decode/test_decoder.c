@@ -63,6 +63,44 @@ static void any_bytes_come_back_from_audio(void **state)
     }
 }
 
+/* As converters write it: exact, with no silence before or after. A pulse is `high` samples up and
+ * `low` down. */
+static sim_audio ideal_pulses(ht_bytes file, size_t cell, size_t high, size_t low)
+{
+    enum {
+        LEADER = 128
+    };
+    sim_audio audio = {.frames = 8 * (LEADER + file.size) * cell, .channels = 1, .rate_hz = 44100};
+    audio.samples = calloc(audio.frames, sizeof(float));
+    for (size_t half = 0; half < 16 * file.size + 16 * LEADER; half++) {
+        const size_t byte = half / 16;
+        const bool one = byte >= LEADER && file.data[byte - LEADER] << half / 2 % 8 & 0x80;
+        for (size_t i = 0; i < high + low && (half % 2 == 0 || one); i++)
+            audio.samples[half * cell / 2 + i] = i < high ? 1 : -1;
+    }
+    return audio;
+}
+
+static void a_short_ideal_tape_is_read_at_any_speed(void **state)
+{
+    (void)state;
+    const ht_bytes file =
+        RIG_BYTES("\xA5\x55"
+                  "ABC   \x3C\x06\x00\x70\xFF\xFF\x7E\xF7\x1F\xC9\xCB\x78\x00\x70");
+    static const size_t SHAPES[][3] = {{44, 3, 3}, {44, 4, 0}, {44, 5, 5},
+                                       {58, 2, 0}, {88, 6, 6}, {176, 18, 18}};
+    for (size_t i = 0; i < RIG_COUNT(SHAPES); i++) {
+        sim_audio audio = ideal_pulses(file, SHAPES[i][0], SHAPES[i][1], SHAPES[i][2]);
+        ht_tape *tape = decode_audio(audio, NULL, NULL);
+        assert_int_equal(tape->count, 1);
+        assert_int_equal(ht_file_status(tape->files[0]), HT_STATUS_VERIFIED);
+        assert_int_equal(tape->files[0]->total, file.size - 1);
+        assert_memory_equal(tape->files[0]->bytes, file.data + 1, file.size - 1);
+        ht_tape_destroy(tape);
+        sim_audio_free(&audio);
+    }
+}
+
 static void a_block_may_hold_a_leader_and_a_header(void **state)
 {
     (void)state;
@@ -226,6 +264,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_bytes_come_back_from_audio),
+        cmocka_unit_test(a_short_ideal_tape_is_read_at_any_speed),
         cmocka_unit_test(a_block_may_hold_a_leader_and_a_header),
         cmocka_unit_test(a_loaders_bytes_and_pauses_outlast_a_remaster),
         cmocka_unit_test(noise_speech_and_music_are_no_damage),

@@ -48,13 +48,20 @@ static void assert_floor(sim_signal signal, const char *const *names, unsigned t
 FLOOR(writers, "fair", "data", "inverted", "short-leader", "pauses", "long-pauses")
 FLOOR(decks, "deck-hifi", "deck-portable", "deck-askew", "deck-dubbed", "deck-muffled",
       "deck-tinny", "deck-boomy")
-FLOOR(transports, "half-speed", "double-speed", "drift-25%", "wow-5%", "flutter-3%", "spin-up")
+FLOOR(transports, "half-speed", "double-speed", "drift-25%", "wow-5%", "wow-10%", "flutter-3%",
+      "spin-up")
 FLOOR(hiss, "hiss+3dB", "hiss+1dB", "hiss-pink", "hiss-blue")
 FLOOR(interference, "hum", "whine", "rumble", "clicks", "speech-over", "offset")
 FLOOR(worn_tape, "pumping", "print-through", "dropouts-10dB", "dropouts-20dB", "attic")
 FLOOR(transfers, "clipped", "8-bit-11kHz", "8kHz", "96kHz")
 FLOOR(channels, "stereo-dead", "stereo-inverted", "stereo-delayed", "stereo-music", "stereo-hiss")
 FLOOR(merges, "stereo-holes", "copies-holes", "takes-holes", "takes-hiss")
+
+static void creases(void **state)
+{
+    (void)state;
+    assert_floor(SIM_500, NAMES("creases"), TRIALS, 1);
+}
 
 static void relatives(void **state)
 {
@@ -107,7 +114,9 @@ static void known_traps(void **state)
          SIM_EXACT}, /* a narrow pulse, read late, passed for a click */
         {"print-through", 203, SIM_500_MODEL3, SIM_EXACT}, /* the echo of its start made a file */
         {"whole-side", 201, SIM_250, SIM_EXACT},           /* music took over a slow file's end */
-        {"fair", 14, SIM_PRIMO, SIM_EXACT}, /* its header was taken for a Colour Genie's */
+        {"shoebox", 200, SIM_250, SIM_DOUBTED}, /* a cell cut by a hole kept two copies apart */
+        {"long-pauses", 205, SIM_CGENIE, SIM_EXACT}, /* the level held in a pause made a 0 */
+        {"fair", 14, SIM_PRIMO, SIM_EXACT},          /* its header was taken for a Colour Genie's */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
         const sim_outcome outcome =
@@ -127,7 +136,7 @@ int main(void)
         cmocka_unit_test(transfers),    cmocka_unit_test(channels),
         cmocka_unit_test(merges),       cmocka_unit_test(relatives),
         cmocka_unit_test(whole_sides),  cmocka_unit_test(what_is_past_rescue_is_never_called_sound),
-        cmocka_unit_test(known_traps),
+        cmocka_unit_test(creases),      cmocka_unit_test(known_traps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

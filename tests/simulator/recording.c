@@ -100,7 +100,8 @@ static void add_dropouts(const session *s, const pass *p, sim_audio *audio, unsi
     sim_dice dice = sim_dice_for(p->seed, "dropouts", side);
     for (unsigned i = 0; i < d->dropouts + d->holes; i++) {
         bool hole = i < d->holes;
-        double seconds = hole ? d->hole_s : sim_between(&dice, 0.02, 0.06);
+        const double given_s = hole ? d->hole_s : d->dropout_s;
+        double seconds = given_s > 0 ? given_s : sim_between(&dice, 0.02, 0.06);
         double at_s = place(p, (hole ? i : i - d->holes) * ways + way,
                             (hole ? d->holes : d->dropouts) * ways, seconds, &dice);
         sim_drop_out(audio, at_s, seconds, hole ? 70 : d->dropout_db);

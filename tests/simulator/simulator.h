@@ -87,8 +87,8 @@ typedef struct {
     /* The tape. Counts are for each channel, copy and take, which are hit in different places. */
     double pumping_db;
     double print_through;
-    unsigned dropouts; /* of 20 to 60 ms */
-    double dropout_db;
+    unsigned dropouts; /* of dropout_s, or 20 to 60 ms */
+    double dropout_s, dropout_db;
     unsigned holes; /* of hole_s, or 150 ms */
     double hole_s;
     double splice_s, repeat_s; /* a stretch is cut out, or heard twice */
