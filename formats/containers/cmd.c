@@ -9,6 +9,7 @@ enum {
     NAME = 0x05,
     LAST_TYPE = 0x1F,
     HEAD = 2,
+    SECTOR_SIZE = 256,
 };
 
 typedef struct {
@@ -17,16 +18,25 @@ typedef struct {
     bool is_whole;
 } record;
 
-/* Returns false at the end of the input, and at a byte that is no type. */
+/* With no checksums, only the heads show that reading has lost its step or run into zeros. END may
+ * lack its length, but then only the rest of a sector can follow. */
+static bool opens_record(ht_bytes bytes)
+{
+    if (bytes.size == 0 || bytes.data[0] == 0 || bytes.data[0] > LAST_TYPE)
+        return false;
+    if (bytes.data[0] == ENTRY)
+        return bytes.size < HEAD || bytes.data[1] == 2;
+    return bytes.data[0] != END || bytes.size <= SECTOR_SIZE || bytes.data[1] == 2;
+}
+
 static bool next_record(ht_bytes *rest, record *next)
 {
-    if (rest->size == 0 || rest->data[0] > LAST_TYPE)
+    if (!opens_record(*rest))
         return false;
     next->type = rest->data[0];
     uint8_t length = rest->size > 1 ? rest->data[1] : 0;
     size_t size =
         next->type == LOAD ? 2 + ht_block_length((uint8_t)(length - 2)) : ht_block_length(length);
-    size = next->type == ENTRY ? 2 : size;
     next->payload = ht_bytes_from(*rest, HEAD);
     next->is_whole = size <= next->payload.size || next->type == END;
     next->payload.size = ht_min(next->payload.size, size);
@@ -37,8 +47,6 @@ static bool next_record(ht_bytes *rest, record *next)
 ht_match ht_cmd_match(ht_bytes input)
 {
     size_t loads = 0, others = 0;
-    if (input.size == 0 || input.data[0] == 0)
-        return HT_MATCH_NONE;
     for (record next; next_record(&input, &next);) {
         if (next.type == ENTRY || next.type == END)
             return loads > others / 4 && next.is_whole ? HT_MATCH_PROOF : HT_MATCH_FORM;
@@ -72,8 +80,9 @@ ht_result ht_cmd_read(ht_tape *tape, ht_bytes input, const ht_format_options *op
         code.entry = code.has_entry ? (uint16_t)ht_u16(next.payload.data) : 0;
     }
     if (code.cut_short && rest.size)
-        ht_warn(options, "offset %zu: %02X is no type of /CMD record, so reading stops there",
-                input.size - rest.size, rest.data[0]);
+        ht_warn(options,
+                "offset %zu: no /CMD record starts here, so the last %zu bytes are left out",
+                input.size - rest.size, rest.size);
     code.bytes.failed |= name.failed;
     ht_result result = ht_add_code(tape, &code, ht_buffer_string(&name), options, error);
     ht_buffer_free(&name);

@@ -231,6 +231,25 @@ static void names_are_found_or_listed(void **state)
     assert_int_equal(ht_format_of_path("a.cas/game"), HT_FORMAT_AUTO);
 }
 
+static void a_cmd_file_that_loses_its_step_is_damaged(void **state)
+{
+    (void)state;
+    ht_bytes module = write_file(random_code(HT_MACHINE_HT, 1024), HT_FORMAT_CMD);
+    const size_t second = 8 + 260;
+    ht_buffer *shorter = new_buffer(), *holed = new_buffer();
+    /* With one byte less, the second block's length, 02, stands where a type is due. */
+    ht_buffer_append(shorter, module.data, second - 1);
+    ht_buffer_append(shorter, module.data + second, module.size - second);
+    assert_false(is_sound(read_file(ht_buffer_bytes(shorter), OPTIONS(.path = "a.cmd"))));
+    assert_warned("offset 268: no /CMD record starts here");
+
+    /* 00 00 must not pass for a record of 256 bytes to skip. */
+    ht_buffer_append(holed, module.data, second);
+    ht_buffer_repeat(holed, 0, 258);
+    ht_buffer_append(holed, module.data + second + 260, module.size - second - 260);
+    assert_false(is_sound(read_file(ht_buffer_bytes(holed), OPTIONS(.path = "a.cmd"))));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -245,6 +264,7 @@ int main(void)
         TEST(code_moves_with_a_warning),
         TEST(files_can_be_renamed),
         TEST(names_are_found_or_listed),
+        TEST(a_cmd_file_that_loses_its_step_is_damaged),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
