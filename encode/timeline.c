@@ -1,8 +1,6 @@
 #include "encode/timeline.h"
 
-#include "formats/buffer.h"
-#include "formats/machine.h"
-#include "formats/model.h"
+#include "formats/records/records.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -127,16 +125,12 @@ static void add_bytes(ht_timeline *timeline, const ht_waveform *wave, const ht_f
 
 static void add_primo_records(ht_timeline *timeline, const ht_waveform *wave, const ht_file *file)
 {
-    size_t from = 0;
-    for (size_t part = 0; part <= file->part_count; part++) {
-        size_t to = part < file->part_count ? file->parts[part].offset : file->total;
-        if (to <= from)
-            continue;
+    for (size_t from = 0, to; from < file->total; from = to) {
+        to = ht_primo_record_end(file, from);
         add_leader(timeline, wave, 0xFF, HT_PRIMO_RECORD_LEADER_LENGTH);
         add_leader(timeline, wave, ht_machine_get(file->machine)->sync_byte,
                    HT_PRIMO_RECORD_SYNC_LENGTH);
         add_bytes(timeline, wave, file, from, to);
-        from = to;
     }
 }
 

@@ -136,6 +136,11 @@ size_t ht_bytes_run(ht_bytes bytes, uint8_t byte)
     return count;
 }
 
+bool ht_bytes_are_padding(ht_bytes bytes)
+{
+    return bytes.size == 0 || ht_bytes_run(bytes, bytes.data[0]) == bytes.size;
+}
+
 uint8_t ht_bytes_sum(ht_bytes bytes)
 {
     unsigned sum = 0;

@@ -72,6 +72,19 @@ void ht_file_destroy(ht_file *file)
     free(file);
 }
 
+const ht_part *ht_file_part_at(const ht_file *file, size_t offset)
+{
+    size_t reached = 0;
+    for (size_t high = file->part_count; reached < high;) {
+        size_t middle = (reached + high) / 2;
+        if (file->parts[middle].offset <= offset)
+            reached = middle + 1;
+        else
+            high = middle;
+    }
+    return reached ? &file->parts[reached - 1] : NULL;
+}
+
 bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t size,
                        const char *format, ...)
 {

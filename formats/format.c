@@ -147,7 +147,8 @@ static void warn_if_damage_is_hidden(const ht_tape *tape, const ht_format_option
 
 static void warn_of_trailing_bytes(const ht_tape *tape, const ht_format_options *options)
 {
-    for (size_t i = 0; options->format != HT_FORMAT_CAS && i < tape->count; i++) {
+    bool is_image = options->format == HT_FORMAT_CAS || options->format == HT_FORMAT_PTP;
+    for (size_t i = 0; !is_image && i < tape->count; i++) {
         ht_bytes trailing = ht_file_trailing(tape->files[i]);
         if (trailing.size - ht_bytes_run(trailing, 0) > HT_STRAY_BYTES)
             ht_warn(options, "%zu bytes follow the end of file %zu, and %s leaves them out",

@@ -88,6 +88,9 @@ void ht_file_destroy(ht_file *file);
  * the kind that is already set. An HT file becomes a Model III file if its links say so. */
 ht_result ht_file_parse(ht_file *file, ht_error *error);
 
+/* The last part that starts at or before `offset`, or NULL. */
+const ht_part *ht_file_part_at(const ht_file *file, size_t offset);
+
 /* Each returns false when memory runs out. Faults are kept in order of offset. */
 bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t size,
                        const char *format, ...) __attribute__((format(printf, 5, 6)));

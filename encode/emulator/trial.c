@@ -70,16 +70,13 @@ static course watch(ht_trial *trial, const ht_playback *playback, size_t enough)
 /* As in: line 120 (byte 345). */
 static void describe_place(const ht_file *file, size_t offset, char *place, size_t size)
 {
-    snprintf(place, size, "byte %zu", offset);
-    for (size_t index = 0; index < file->part_count; index++) {
-        const ht_part *part = &file->parts[index];
-        if (offset < part->offset || offset >= part->offset + part->size)
-            continue;
-        if (file->kind == HT_KIND_BASIC)
-            snprintf(place, size, "line %u (byte %zu)", part->number, offset);
-        else if (file->kind == HT_KIND_SYSTEM)
-            snprintf(place, size, "the block for %04Xh (byte %zu)", part->number, offset);
-    }
+    const ht_part *part = ht_file_part_at(file, offset);
+    if (!part || offset >= part->offset + part->size)
+        snprintf(place, size, "byte %zu", offset);
+    else if (!file->has_checksums)
+        snprintf(place, size, "line %u (byte %zu)", part->number, offset);
+    else
+        snprintf(place, size, "the block for %04Xh (byte %zu)", part->number, offset);
 }
 
 static void judge(const ht_trial *trial, course seen, ht_verdict *verdict)

@@ -26,9 +26,12 @@ static bool next_block(ht_bytes *rest, block *next)
     return true;
 }
 
+/* C9 and C3 are common in code, so a wrong length often leads to one. Nothing may follow. */
 static bool is_end(ht_bytes rest)
 {
-    return rest.size && (rest.data[0] == END || (rest.data[0] == END_WITH_ENTRY && rest.size >= 3));
+    size_t size = rest.size && rest.data[0] == END_WITH_ENTRY ? 3 : 1;
+    return rest.size >= size && (size > 1 || rest.data[0] == END) &&
+           ht_bytes_are_padding(ht_bytes_from(rest, size));
 }
 
 ht_match ht_pri_match(ht_bytes input)
@@ -68,6 +71,8 @@ ht_result ht_pri_read(ht_tape *tape, ht_bytes input, const ht_format_options *op
     for (block next; next_block(&input, &next);)
         ht_code_add(&code, next.type, swaps ? swapped(next.address) : next.address, next.data);
     code.cut_short = !is_end(input);
+    if (code.cut_short && input.size)
+        ht_warn(options, "the last %zu bytes are no block, and are left out", input.size);
     code.has_entry = !code.cut_short && input.data[0] == END_WITH_ENTRY;
     if (code.has_entry)
         code.entry = (uint16_t)(swaps ? swapped(ht_u16(input.data + 1)) : ht_u16(input.data + 1));

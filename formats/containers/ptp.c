@@ -6,6 +6,7 @@ enum {
     RECORD_MARK = 0x55,
     LAST_RECORD_MARK = 0xAA,
     HEAD = 3,
+    LONGEST_RECORD = HT_PRIMO_BLOCK_HEAD + HT_BLOCK_DATA_MAX + 1,
 };
 
 static bool opens_record(ht_bytes bytes)
@@ -25,11 +26,12 @@ ht_match ht_ptp_match(ht_bytes input)
 /* Joins the records of the file that `rest` opens with, and steps over it. */
 static void join_records(ht_bytes *rest, ht_buffer *bytes)
 {
-    *rest = ht_bytes_from(*rest, HEAD);
+    if (opens_record(ht_bytes_from(*rest, HEAD)))
+        *rest = ht_bytes_from(*rest, HEAD);
     for (bool is_last = false; rest->size && !is_last && ht_ptp_match(*rest) != HT_MATCH_PROOF;) {
         /* Where the framing is broken, bytes pass one by one for the parser to judge. */
         size_t size = opens_record(*rest) ? ht_u16(rest->data + 1) : 0;
-        bool is_framed = size && size <= HT_PRIMO_BLOCK_HEAD + HT_BLOCK_DATA_MAX + 1;
+        bool is_framed = size && size <= LONGEST_RECORD;
         is_last = is_framed && rest->data[0] == LAST_RECORD_MARK &&
                   !opens_record(ht_bytes_from(*rest, HEAD + size));
         *rest = ht_bytes_from(*rest, is_framed ? HEAD : 0);
@@ -42,15 +44,11 @@ static void join_records(ht_bytes *rest, ht_buffer *bytes)
 ht_result ht_ptp_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
                       ht_error *error)
 {
+    (void)options;
     if (!ht_ptp_match(input))
         return ht_fail(error, HT_ERROR_INPUT, "offset 0: a .ptp starts with FF, a size and 55");
     ht_result result = HT_OK;
-    for (ht_bytes rest = input; result == HT_OK && ht_bytes_run(rest, 0) < rest.size;) {
-        if (!ht_ptp_match(rest) && !opens_record(ht_bytes_from(rest, HEAD))) {
-            ht_warn(options, "offset %zu: the last %zu bytes are no file, and are left out",
-                    input.size - rest.size, rest.size);
-            break;
-        }
+    for (ht_bytes rest = input; result == HT_OK && !ht_bytes_are_padding(rest);) {
         ht_buffer bytes = {0};
         join_records(&rest, &bytes);
         result = ht_tape_adopt(tape, ht_record_finish(HT_MACHINE_PRIMO, &bytes), error);
@@ -60,15 +58,11 @@ ht_result ht_ptp_read(ht_tape *tape, ht_bytes input, const ht_format_options *op
 
 static void put_records(const ht_file *file, ht_buffer *output)
 {
-    const size_t longest = HT_PRIMO_BLOCK_HEAD + HT_BLOCK_DATA_MAX + 1;
-    for (size_t i = 0; i < file->part_count; i++) {
-        size_t end = file->parts[i].offset + file->parts[i].size;
-        for (size_t at = file->parts[i].offset, size; at < end; at += size) {
-            size = ht_min(end - at, longest);
-            ht_buffer_byte(output, at + size == file->size ? LAST_RECORD_MARK : RECORD_MARK);
-            ht_buffer_u16(output, (unsigned)size);
-            ht_buffer_append(output, file->bytes + at, size);
-        }
+    for (size_t at = 0, end; at < file->total; at = end) {
+        end = ht_min(ht_primo_record_end(file, at), at + LONGEST_RECORD);
+        ht_buffer_byte(output, end == file->total ? LAST_RECORD_MARK : RECORD_MARK);
+        ht_buffer_u16(output, (unsigned)(end - at));
+        ht_buffer_append(output, file->bytes + at, end - at);
     }
 }
 

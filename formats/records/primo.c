@@ -38,6 +38,15 @@ size_t ht_primo_record_size(ht_bytes bytes)
     return 0;
 }
 
+size_t ht_primo_record_end(const ht_file *file, size_t offset)
+{
+    const ht_part *part = offset < file->size ? ht_file_part_at(file, offset) : NULL;
+    if (part && offset < part->offset + part->size)
+        return part->offset + part->size;
+    size_t size = ht_primo_record_size((ht_bytes){file->bytes + offset, file->total - offset});
+    return size ? ht_min(offset + size, file->total) : file->total;
+}
+
 uint8_t ht_primo_record_number(size_t index)
 {
     return (uint8_t)(index / 10 % 10 << 4 | index % 10);

@@ -65,6 +65,8 @@ static inline bool ht_primo_is_block(uint8_t type)
 
 /* The size, from type to sum, that the PRIMO record at the start of `bytes` claims; 0 if none. */
 size_t ht_primo_record_size(ht_bytes bytes);
+/* Where the record that holds the byte at `offset` ends. Trailing bytes are records too. */
+size_t ht_primo_record_end(const ht_file *file, size_t offset);
 /* The byte that numbers a file's record `index`, counted from its header. */
 uint8_t ht_primo_record_number(size_t index);
 

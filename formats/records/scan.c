@@ -142,17 +142,9 @@ void ht_scan_cut_short(ht_scan *scan, const char *end_mark)
 /* Names the part that holds the byte at `offset`, or the place between parts. */
 static void label_offset(const ht_file *file, size_t offset, char label[LABEL_SIZE])
 {
-    size_t reached = 0; /* parts that start at or before it */
-    for (size_t high = file->part_count; reached < high;) {
-        size_t middle = (reached + high) / 2;
-        if (file->parts[middle].offset <= offset)
-            reached = middle + 1;
-        else
-            high = middle;
-    }
-    const ht_part *part = reached ? &file->parts[reached - 1] : NULL;
+    const ht_part *part = ht_file_part_at(file, offset);
     if (part)
-        label_part(file, reached - 1, offset >= part->offset + part->size, label);
+        label_part(file, (size_t)(part - file->parts), offset >= part->offset + part->size, label);
     else
         snprintf(label, LABEL_SIZE, "%s", file->part_count ? "header" : "");
 }

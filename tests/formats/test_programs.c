@@ -250,6 +250,32 @@ static void a_cmd_file_that_loses_its_step_is_damaged(void **state)
     assert_false(is_sound(read_file(ht_buffer_bytes(holed), OPTIONS(.path = "a.cmd"))));
 }
 
+static void a_ptp_image_drops_no_byte(void **state)
+{
+    (void)state;
+    const ht_file *longer = record(HT_MACHINE_PRIMO, BYTES(PRIMO_RECORDS "\xB1\x03\x03turbo"));
+    ht_bytes image = write_file(longer, HT_FORMAT_PTP);
+    assert_bytes(ht_bytes_from(image, sizeof PTP - 1),
+                 BYTES("U\x03\x00\xB1\x03\x03\xAA\x05\x00turbo"));
+    assert_bytes(ht_file_trailing(read_file(image, DEFAULTS)), ht_file_trailing(longer));
+
+    uint8_t three[] = PTP PTP PTP "\x1A\x1A\x1A\x1A";
+    three[sizeof PTP - 1 + 3] = 'T'; /* the mark of the second file's first record */
+    const ht_tape *tape = read_tape((ht_bytes){three, sizeof three - 1}, DEFAULTS);
+    assert_int_equal(tape->count, 3);
+    assert_false(is_sound(tape->files[1]));
+    assert_bytes(ht_file_bytes(tape->files[2]), BYTES(PRIMO_RECORDS));
+}
+
+static void a_pri_file_does_not_end_at_any_ret(void **state)
+{
+    (void)state;
+    ht_format_options options = OPTIONS(.path = "a.pri");
+    assert_true(is_sound(read_file(BYTES("\xD9\x00\x50\x03\x00\xAF\xC9\x76\xC9\0\0"), options)));
+    assert_false(is_sound(read_file(BYTES("\xD9\x00\x50\x01\x00\xAF\xC9\x76\xC9"), options)));
+    assert_warned("the last 3 bytes are no block");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -265,6 +291,8 @@ int main(void)
         TEST(files_can_be_renamed),
         TEST(names_are_found_or_listed),
         TEST(a_cmd_file_that_loses_its_step_is_damaged),
+        TEST(a_ptp_image_drops_no_byte),
+        TEST(a_pri_file_does_not_end_at_any_ret),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
