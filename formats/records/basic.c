@@ -10,6 +10,7 @@ enum {
     END_SIZE = 2,
     LONGEST_LINE = HT_BASIC_LINE_HEAD + 256, /* that a search accepts */
     LOWEST_RAM = 0x4000,
+    SLIP_BYTES = 8, /* too few to be room made for machine code */
 };
 
 typedef struct {
@@ -254,12 +255,28 @@ static void read_header(const walk *state, size_t size)
         ht_scan_fault(scan, HT_STATUS_DAMAGED, size - 1, 1, "header: the name is lost");
 }
 
+/* Bytes lost from the first line, or added to it, shift the base of all lines alike. In a
+ * recording the signal shows that; in an image, only a start that narrowly misses a usual one. */
+static void check_start(const walk *state)
+{
+    ht_scan *scan = state->scan;
+    if (scan->marks || is_usual_base(scan, (uint16_t)state->base))
+        return;
+    for (int32_t slip = -SLIP_BYTES; slip <= SLIP_BYTES; slip++)
+        if (is_usual_base(scan, (uint16_t)(state->base + slip))) {
+            ht_scan_fault(scan, HT_STATUS_DOUBTFUL, ht_basic_header_size(scan->machine), 2,
+                          "the links suggest that the first line has lost or gained bytes");
+            return;
+        }
+}
+
 void ht_basic_parse(ht_scan *scan)
 {
     size_t at = ht_basic_header_size(scan->machine), footing = 0;
     walk state = {scan, -1, -1};
     state.base = find_base(&state, at);
     read_header(&state, at);
+    check_start(&state);
     while (at < scan->size) {
         /* Short of a known footing, a line can be no longer than the way there. */
         line found = line_at(scan, at, at < footing ? footing - at : SIZE_MAX);

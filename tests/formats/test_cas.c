@@ -219,6 +219,18 @@ static void limits_and_strangers_are_refused(void **state)
                    HT_ERROR_UNKNOWN, "this text");
 }
 
+static void a_byte_lost_from_the_first_line_shows(void **state)
+{
+    (void)state;
+    /* 10 A=12 and 20 END; then the same without the 2, and as saved from 4300h. */
+    ht_bytes whole = BYTES("\xD3\xD3\xD3N\xF2\x42\x0A\0A\xD5\x31\x32\0\xF8\x42\x14\0\x80\0\0\0");
+    ht_bytes shorter = BYTES("\xD3\xD3\xD3N\xF2\x42\x0A\0A\xD5\x31\0\xF8\x42\x14\0\x80\0\0\0");
+    ht_bytes moved = BYTES("\xD3\xD3\xD3N\x08\x43\x0A\0A\xD5\x31\0\x0E\x43\x14\0\x80\0\0\0");
+    assert_int_equal(ht_file_status(read_file(whole, DEFAULTS)), HT_STATUS_CLEAN);
+    assert_int_equal(ht_file_status(read_file(shorter, DEFAULTS)), HT_STATUS_DOUBTFUL);
+    assert_int_equal(ht_file_status(read_file(moved, DEFAULTS)), HT_STATUS_CLEAN);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -234,6 +246,7 @@ int main(void)
         TEST(noise_after_padding_is_no_hole),
         TEST(a_last_zero_that_is_lacking_is_put_back),
         TEST(limits_and_strangers_are_refused),
+        TEST(a_byte_lost_from_the_first_line_shows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
