@@ -69,6 +69,15 @@ static size_t skip_short_junk(const ht_scan *scan, size_t from)
     return at;
 }
 
+/* Some writers leave in the name the 0D with which it was typed. */
+static bool is_name(const ht_scan *scan, size_t at)
+{
+    for (size_t i = at; i < at + HT_NAME_SIZE; i++)
+        if (!ht_scan_printable(scan, i, 1) && !(i > at && ht_scan_is(scan, i, '\r')))
+            return false;
+    return true;
+}
+
 size_t ht_system_name_offset(const ht_scan *scan)
 {
     /* The loader skips anything before the 55. But one that comes later, or after a sync
@@ -78,8 +87,7 @@ size_t ht_system_name_offset(const ht_scan *scan)
            scan->bytes[at] != scan->machine->sync_byte)
         at++;
     bool is_late = !scan->proof_only && ht_scan_is(scan, at, HT_SYSTEM_HEADER) &&
-                   ht_scan_printable(scan, at + 1, HT_NAME_SIZE) &&
-                   is_sound_block(scan, at + HT_NAMED_HEADER_SIZE);
+                   is_name(scan, at + 1) && is_sound_block(scan, at + HT_NAMED_HEADER_SIZE);
     return is_late ? at + 1 : 1;
 }
 
@@ -88,17 +96,16 @@ ht_match ht_system_match(const ht_scan *scan)
     size_t name = ht_system_name_offset(scan), first = name + HT_NAME_SIZE;
     bool has_header = ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER);
     /* Among a damaged file's own blocks, any 55 has a sound block soon after it. */
-    if (scan->proof_only && !ht_scan_printable(scan, name, HT_NAME_SIZE))
+    if (scan->proof_only && !is_name(scan, name))
         return HT_MATCH_NONE;
     if (has_header && is_sound_block(scan, scan->proof_only ? first : skip_short_junk(scan, first)))
         return HT_MATCH_PROOF;
     if (has_header && (is_marker(scan, first) || ht_scan_missing(scan, 1, first)))
         return HT_MATCH_TRACES;
     if (has_header && ht_scan_is(scan, first, 0) &&
-        (ht_scan_printable(scan, name, HT_NAME_SIZE) || ht_scan_is(scan, first - 1, 0)))
+        (is_name(scan, name) || ht_scan_is(scan, first - 1, 0)))
         return HT_MATCH_TRACES;
-    if (first < scan->size && ht_scan_printable(scan, name, HT_NAME_SIZE) && has_header &&
-        checksum_holds(scan, first))
+    if (first < scan->size && is_name(scan, name) && has_header && checksum_holds(scan, first))
         return HT_MATCH_TRACES;
     size_t limit = ht_scan_trace_limit(scan);
     return find_block(scan, 0, limit) < limit ? HT_MATCH_TRACES : HT_MATCH_NONE;

@@ -50,6 +50,8 @@ static void the_machine_shows_in_any_variant(void **state)
     assert_holds(image(0, 0, 0xA5, BYTES(BASIC_END)), HT_MACHINE_HT, BYTES(BASIC_END));
     assert_holds(BYTES("f\x91\0\0\0\0\xA5" SYSTEM_ABC), HT_MACHINE_HT, BYTES(SYSTEM_ABC));
     assert_holds(BYTES(SYSTEM_ABC), HT_MACHINE_HT, BYTES(SYSTEM_ABC));
+    ht_bytes typed_name = BYTES("UABC\r  <\x03\x00\x70\x01\x02\x03\x76x\x00\x70");
+    assert_holds(typed_name, HT_MACHINE_HT, typed_name);
     assert_holds(BYTES(BASIC_END), HT_MACHINE_HT, BYTES(BASIC_END));
     assert_holds(image(0, 83, 0xA5, BYTES(SYSTEM_ABC)), HT_MACHINE_MODEL3, BYTES(SYSTEM_ABC));
     assert_holds(image(0x55, 256, 0x7F, BYTES(BASIC_END)), HT_MACHINE_MODEL3_1500,
