@@ -27,11 +27,22 @@ static size_t read_number(const ht_symbols *line, long *number)
     return at;
 }
 
-static ht_result append_line(ht_section *section, long *last, ht_buffer *record, ht_error *error)
+/* In a source without numbers, a line may still open with digits, as in a label such as 101$. */
+static bool is_numbered(ht_line_reader reader)
+{
+    long lead = 0;
+    for (ht_bytes line; ht_next_line(&reader, &line) && !ht_is_heading(line);)
+        if (!ht_is_damage_note(line) && !ht_bytes_start_with(line, HT_LOST_NUMBER))
+            lead += ht_is_digit(ht_trim(line).data[0]) ? 1 : -1;
+    return lead >= 0;
+}
+
+static ht_result append_line(ht_section *section, bool has_numbers, long *last, ht_buffer *record,
+                             ht_error *error)
 {
     const ht_symbols *line = &section->symbols;
     long number = *last < 0 ? FIRST_NUMBER : *last + NUMBER_STEP;
-    size_t text = read_number(line, &number);
+    size_t text = has_numbers ? read_number(line, &number) : 0;
     if (number > HIGHEST_NUMBER)
         return ht_fail(error, HT_ERROR_CANNOT_HOLD, "line %zu: EDTASM's line numbers end at %d",
                        line->line, HIGHEST_NUMBER);
@@ -65,10 +76,11 @@ ht_result ht_read_edtasm(ht_section *section, ht_error *error)
     ht_put_name(&record, ht_buffer_bytes(&name), HT_NAME_SIZE);
     ht_buffer_free(&name);
     long last = -1;
+    bool has_numbers = is_numbered(section->reader);
     for (ht_bytes line; result == HT_OK && ht_section_next(section, &line);) {
         result = ht_section_spell(section, line, error);
         if (result == HT_OK)
-            result = append_line(section, &last, &record, error);
+            result = append_line(section, has_numbers, &last, &record, error);
     }
     ht_buffer_byte(&record, HT_EDTASM_END);
     if (result == HT_OK)

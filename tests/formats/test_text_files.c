@@ -113,6 +113,8 @@ static void source_is_numbered_if_it_is_not(void **state)
         BYTES(
             "\xD3OTLET \xB0\xB0\xB1\xB0\xB0 \tORG\t7000H\r\xB0\xB0\xB1\xB1\xB0 GO\tRET ;x\r\x1A"));
     assert_string_equal(list_file(file, DEFAULTS), "00100 \tORG\t7000H\n00110 GO\tRET ;x\n");
+    assert_string_equal(list_file(read_file(BYTES(" NOP\n900$: RET\n NOP\n"), DEFAULTS), DEFAULTS),
+                        "00100  NOP\n00110 900$: RET\n00120  NOP\n");
     assert_refused(BYTES("00200 NOP\n00100 RET\n"), DEFAULTS, HT_ERROR_INPUT,
                    "line 2, column 1: number 100");
 }
