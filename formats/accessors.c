@@ -35,7 +35,8 @@ ht_status ht_file_status(const ht_file *file)
 {
     if (file->fragment)
         return HT_STATUS_DAMAGED;
-    ht_status status = file->has_checksums ? HT_STATUS_VERIFIED : HT_STATUS_CLEAN;
+    bool is_vouched_for = file->has_checksums && !file->has_fresh_sums;
+    ht_status status = is_vouched_for ? HT_STATUS_VERIFIED : HT_STATUS_CLEAN;
     if (file->change_count)
         status = HT_STATUS_REPAIRED;
     for (size_t i = 0; i < file->fault_count; i++)

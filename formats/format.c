@@ -3,31 +3,37 @@
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"
 
+enum {
+    SEVERAL = 1,  /* it holds more than one file */
+    SUMS = 2,     /* it has checksums, where the machine's records do */
+    TRAILING = 4, /* it keeps the bytes after a file's end */
+    IMAGE = SEVERAL | SUMS | TRAILING,
+};
+
 typedef struct {
     const char *name;
     const char *extension, *other_extensions;
     const char *title;
-    bool holds_several;
+    unsigned traits;
     ht_reader *read;
     ht_writer *write;
 } format_info;
 
 static const format_info FORMATS[] = {
-    [HT_FORMAT_AUTO] = {"auto", "cas", "", "", true, NULL, NULL},
-    [HT_FORMAT_CAS] = {"cas", "cas", "cgc", "a CAS image", true, ht_cas_read, ht_cas_write},
-    [HT_FORMAT_TEXT] = {"txt", "txt", "text", "text", true, ht_text_read, ht_text_write},
-    [HT_FORMAT_BASIC] = {"bas", "bas", "", "a BASIC listing", true, ht_text_read, ht_text_write},
-    [HT_FORMAT_DATA] = {"data", "dat", "data csv", "data text", true, ht_text_read, ht_text_write},
-    [HT_FORMAT_EDTASM] = {"asm", "asm", "src edt", "EDTASM source", true, ht_text_read,
+    [HT_FORMAT_AUTO] = {"auto", "cas", "", "", SEVERAL, NULL, NULL},
+    [HT_FORMAT_CAS] = {"cas", "cas", "cgc", "a CAS image", IMAGE, ht_cas_read, ht_cas_write},
+    [HT_FORMAT_TEXT] = {"txt", "txt", "text", "text", SEVERAL, ht_text_read, ht_text_write},
+    [HT_FORMAT_BASIC] = {"bas", "bas", "", "a BASIC listing", SEVERAL, ht_text_read, ht_text_write},
+    [HT_FORMAT_DATA] = {"data", "dat", "data csv", "data text", SEVERAL, ht_text_read,
+                        ht_text_write},
+    [HT_FORMAT_EDTASM] = {"asm", "asm", "src edt", "EDTASM source", SEVERAL, ht_text_read,
                           ht_text_write},
-    [HT_FORMAT_DISK_BASIC] = {"disk-bas", "bas", "", "disk BASIC", false, ht_disk_read,
-                              ht_disk_write},
-    [HT_FORMAT_CMD] = {"cmd", "cmd", "", "a /CMD file", false, ht_cmd_read, ht_cmd_write},
-    [HT_FORMAT_HEX] = {"hex", "hex", "ihx ihex", "Intel HEX", false, ht_hex_read, ht_hex_write},
-    [HT_FORMAT_BINARY] = {"bin", "bin", "rom", "raw binary", false, ht_binary_read,
-                          ht_binary_write},
-    [HT_FORMAT_PTP] = {"ptp", "ptp", "", "a .ptp image", true, ht_ptp_read, ht_ptp_write},
-    [HT_FORMAT_PRI] = {"pri", "pri", "", "a .pri file", false, ht_pri_read, ht_pri_write},
+    [HT_FORMAT_DISK_BASIC] = {"disk-bas", "bas", "", "disk BASIC", 0, ht_disk_read, ht_disk_write},
+    [HT_FORMAT_CMD] = {"cmd", "cmd", "", "a /CMD file", 0, ht_cmd_read, ht_cmd_write},
+    [HT_FORMAT_HEX] = {"hex", "hex", "ihx ihex", "Intel HEX", SUMS, ht_hex_read, ht_hex_write},
+    [HT_FORMAT_BINARY] = {"bin", "bin", "rom", "raw binary", 0, ht_binary_read, ht_binary_write},
+    [HT_FORMAT_PTP] = {"ptp", "ptp", "", "a .ptp image", IMAGE, ht_ptp_read, ht_ptp_write},
+    [HT_FORMAT_PRI] = {"pri", "pri", "", "a .pri file", 0, ht_pri_read, ht_pri_write},
 };
 
 static bool is_listed(ht_format format)
@@ -109,6 +115,8 @@ ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
                          FORMATS[chosen.format].title);
     if (result != HT_OK)
         ht_tape_truncate(tape, count);
+    for (size_t i = count; i < tape->count; i++)
+        tape->files[i]->has_fresh_sums = !(FORMATS[chosen.format].traits & SUMS);
     return result;
 }
 
@@ -147,8 +155,7 @@ static void warn_if_damage_is_hidden(const ht_tape *tape, const ht_format_option
 
 static void warn_of_trailing_bytes(const ht_tape *tape, const ht_format_options *options)
 {
-    bool is_image = options->format == HT_FORMAT_CAS || options->format == HT_FORMAT_PTP;
-    for (size_t i = 0; !is_image && i < tape->count; i++) {
+    for (size_t i = 0; !(FORMATS[options->format].traits & TRAILING) && i < tape->count; i++) {
         ht_bytes trailing = ht_file_trailing(tape->files[i]);
         if (trailing.size - ht_bytes_run(trailing, 0) > HT_STRAY_BYTES)
             ht_warn(options, "%zu bytes follow the end of file %zu, and %s leaves them out",
@@ -167,7 +174,7 @@ ht_result ht_tape_write(const ht_tape *tape, const ht_format_options *options, h
     if (chosen.format == HT_FORMAT_AUTO)
         chosen.format = tape->files[0]->machine == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
     const format_info *format = &FORMATS[chosen.format];
-    if (tape->count > 1 && !format->holds_several)
+    if (tape->count > 1 && !(format->traits & SEVERAL))
         return ht_fail(error, HT_ERROR_CANNOT_HOLD,
                        "%s holds one file, and there are %zu; decode into a folder to part them",
                        format->title, tape->count);

@@ -45,8 +45,9 @@ struct ht_file {
     /* Set by whoever reads the file. */
     ht_machine machine;
     uint8_t *bytes;
-    size_t total;  /* trailing bytes included */
-    bool fragment; /* the header was lost; its bytes stand here, marked missing or made up */
+    size_t total;        /* trailing bytes included */
+    bool fragment;       /* the header was lost; its bytes stand here, marked missing or made up */
+    bool has_fresh_sums; /* made from a source that had none, so they vouch for nothing */
 
     /* Set by ht_file_parse. */
     ht_kind kind;

@@ -35,6 +35,7 @@ static ht_result move_bytes(ht_tape *tape, const ht_file *file, const ht_format_
 static ht_result inherit_status(ht_file *file, const ht_file *source, ht_error *error)
 {
     ht_status status = ht_file_status(source);
+    file->has_fresh_sums = status != HT_STATUS_VERIFIED;
     if (ht_status_is_sound(status) ||
         ht_file_add_fault(file, status, 0, 0, "in its source: %s",
                           source->fault_count ? source->faults[0].cause : "the header is lost"))

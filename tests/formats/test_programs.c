@@ -116,7 +116,7 @@ static void primo_containers_go_both_ways(void **state)
         BYTES("\xD9\x00\x50\x01\x00\x11\xD9\x01\x50\x01\x00\x22\xC3\x00\x50"));
 
     const ht_file *big = random_code(HT_MACHINE_PRIMO, 100 * 256 + 5);
-    assert_int_equal(ht_file_status(big), HT_STATUS_VERIFIED);
+    assert_int_equal(ht_file_status(big), HT_STATUS_CLEAN);
     assert_memory_equal(big->bytes + big->parts[1].offset, "\xF9\x01\x00\x44\x05", 5);
     assert_int_equal(big->bytes[big->parts[10].offset + 1], 0x10);
     assert_int_equal(big->bytes[big->parts[100].offset + 1], 0x00);
@@ -276,6 +276,17 @@ static void a_pri_file_does_not_end_at_any_ret(void **state)
     assert_warned("the last 3 bytes are no block");
 }
 
+static void only_checksums_that_were_read_verify_a_file(void **state)
+{
+    (void)state;
+    assert_int_equal(ht_file_status(read_file(BYTES(SYSTEM_ABC), DEFAULTS)), HT_STATUS_VERIFIED);
+    assert_int_equal(ht_file_status(read_file(BYTES(HEX_ABC), DEFAULTS)), HT_STATUS_VERIFIED);
+    const ht_file *module = read_file(BYTES(CMD_ABC), DEFAULTS);
+    assert_int_equal(ht_file_status(module), HT_STATUS_CLEAN);
+    assert_int_equal(ht_file_status(moved(module, HT_MACHINE_PRIMO, NULL)), HT_STATUS_CLEAN);
+    assert_int_equal(ht_file_status(program("10 END", HT_MACHINE_LEVEL1)), HT_STATUS_CLEAN);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -293,6 +304,7 @@ int main(void)
         TEST(a_cmd_file_that_loses_its_step_is_damaged),
         TEST(a_ptp_image_drops_no_byte),
         TEST(a_pri_file_does_not_end_at_any_ret),
+        TEST(only_checksums_that_were_read_verify_a_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
