@@ -1,5 +1,6 @@
 /* The table of formats, and reading and writing through it. */
 #include "formats/containers/containers.h"
+#include "formats/losses.h"
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"
 
@@ -7,7 +8,9 @@ enum {
     SEVERAL = 1,  /* it holds more than one file */
     SUMS = 2,     /* it has checksums, where the machine's records do */
     TRAILING = 4, /* it keeps the bytes after a file's end */
-    IMAGE = SEVERAL | SUMS | TRAILING,
+    EXACT = 8,    /* a sound file is meant to come back byte for byte */
+    TEXT = SEVERAL | EXACT,
+    IMAGE = SEVERAL | EXACT | SUMS | TRAILING,
 };
 
 typedef struct {
@@ -22,11 +25,10 @@ typedef struct {
 static const format_info FORMATS[] = {
     [HT_FORMAT_AUTO] = {"auto", "cas", "", "", SEVERAL, NULL, NULL},
     [HT_FORMAT_CAS] = {"cas", "cas", "cgc", "a CAS image", IMAGE, ht_cas_read, ht_cas_write},
-    [HT_FORMAT_TEXT] = {"txt", "txt", "text", "text", SEVERAL, ht_text_read, ht_text_write},
-    [HT_FORMAT_BASIC] = {"bas", "bas", "", "a BASIC listing", SEVERAL, ht_text_read, ht_text_write},
-    [HT_FORMAT_DATA] = {"data", "dat", "data csv", "data text", SEVERAL, ht_text_read,
-                        ht_text_write},
-    [HT_FORMAT_EDTASM] = {"asm", "asm", "src edt", "EDTASM source", SEVERAL, ht_text_read,
+    [HT_FORMAT_TEXT] = {"txt", "txt", "text", "text", TEXT, ht_text_read, ht_text_write},
+    [HT_FORMAT_BASIC] = {"bas", "bas", "", "a BASIC listing", TEXT, ht_text_read, ht_text_write},
+    [HT_FORMAT_DATA] = {"data", "dat", "data csv", "data text", TEXT, ht_text_read, ht_text_write},
+    [HT_FORMAT_EDTASM] = {"asm", "asm", "src edt", "EDTASM source", TEXT, ht_text_read,
                           ht_text_write},
     [HT_FORMAT_DISK_BASIC] = {"disk-bas", "bas", "", "disk BASIC", 0, ht_disk_read, ht_disk_write},
     [HT_FORMAT_CMD] = {"cmd", "cmd", "", "a /CMD file", 0, ht_cmd_read, ht_cmd_write},
@@ -131,38 +133,6 @@ ht_result ht_refuse_kind(const ht_tape *tape, size_t index, ht_format format, ht
                    file->machine == HT_MACHINE_PRIMO ? "ptp" : "cas");
 }
 
-static size_t count_unsound(const ht_tape *tape)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < tape->count; i++)
-        count += !ht_status_is_sound(ht_file_status(tape->files[i]));
-    return count;
-}
-
-/* Only the signal may have shown a fault, and few formats have a place to note one. */
-static void warn_if_damage_is_hidden(const ht_tape *tape, const ht_format_options *options,
-                                     ht_bytes written)
-{
-    ht_tape *again = options->warn && count_unsound(tape) ? ht_tape_create() : NULL;
-    if (!again)
-        return;
-    ht_tape_read(again, written, &(ht_format_options){.format = options->format}, NULL);
-    if (count_unsound(again) < count_unsound(tape))
-        ht_warn(options, "%s cannot show all that is wrong here, and may later pass for sound",
-                FORMATS[options->format].title);
-    ht_tape_destroy(again);
-}
-
-static void warn_of_trailing_bytes(const ht_tape *tape, const ht_format_options *options)
-{
-    for (size_t i = 0; !(FORMATS[options->format].traits & TRAILING) && i < tape->count; i++) {
-        ht_bytes trailing = ht_file_trailing(tape->files[i]);
-        if (trailing.size - ht_bytes_run(trailing, 0) > HT_STRAY_BYTES)
-            ht_warn(options, "%zu bytes follow the end of file %zu, and %s leaves them out",
-                    trailing.size, i + 1, FORMATS[options->format].title);
-    }
-}
-
 ht_result ht_tape_write(const ht_tape *tape, const ht_format_options *options, ht_buffer *output,
                         ht_error *error)
 {
@@ -187,7 +157,9 @@ ht_result ht_tape_write(const ht_tape *tape, const ht_format_options *options, h
         ht_buffer_truncate(output, size);
         return result;
     }
-    warn_of_trailing_bytes(tape, &chosen);
-    warn_if_damage_is_hidden(tape, &chosen, ht_bytes_from(ht_buffer_bytes(output), size));
+    for (size_t i = 0; !(format->traits & TRAILING) && i < tape->count; i++)
+        ht_warn_of_trailing_bytes(tape, i, format->title, &chosen);
+    ht_warn_of_changes(tape, ht_bytes_from(ht_buffer_bytes(output), size), format->title,
+                       format->traits & EXACT, &chosen);
     return HT_OK;
 }

@@ -1,6 +1,7 @@
 /* Moving files to another machine, and renaming them. */
 #include <string.h>
 
+#include "formats/losses.h"
 #include "formats/options.h"
 #include "formats/records/code.h"
 #include "formats/text/translate.h"
@@ -10,11 +11,19 @@ static bool has_system_records(const ht_machine_info *machine)
     return machine->records == HT_RECORDS_LEVEL2 || machine->records == HT_RECORDS_CGENIE;
 }
 
-static bool keeps_bytes(const ht_file *file, const ht_machine_info *to)
+static bool renames(const ht_format_options *options)
 {
-    const ht_machine_info *from = ht_machine_get(file->machine);
-    return from->records == to->records ||
-           (has_system_records(from) && has_system_records(to) && file->kind != HT_KIND_BASIC);
+    return options->name && *options->name;
+}
+
+/* A PRIMO name has a length and a sum, so it cannot be changed in place. */
+static bool keeps_bytes(const ht_file *file, const ht_format_options *options)
+{
+    const ht_machine_info *from = ht_machine_get(file->machine),
+                          *to = ht_machine_get(options->machine);
+    if (from->records == to->records)
+        return to->records != HT_RECORDS_PRIMO || !renames(options);
+    return has_system_records(from) && has_system_records(to) && file->kind != HT_KIND_BASIC;
 }
 
 static ht_result move_bytes(ht_tape *tape, const ht_file *file, const ht_format_options *options,
@@ -92,14 +101,13 @@ static ht_result move(ht_tape *tape, const ht_file *file, const ht_format_option
 {
     const ht_machine_info *from = ht_machine_get(file->machine),
                           *to = ht_machine_get(options->machine);
-    bool renames = options->name && *options->name;
     if (file->kind == HT_KIND_SYSTEM && from->records != to->records)
         ht_warn(options,
                 "machine code for the %s is moved as it is, and is unlikely to run on the %s",
                 from->title, to->title);
-    if (keeps_bytes(file, to) && !(renames && to->records == HT_RECORDS_PRIMO)) {
+    if (keeps_bytes(file, options)) {
         ht_result result = move_bytes(tape, file, options, error);
-        return result == HT_OK && renames
+        return result == HT_OK && renames(options)
                    ? rename_in_place(tape->files[tape->count - 1], options, error)
                    : result;
     }
@@ -124,6 +132,8 @@ ht_result ht_tape_retarget(ht_tape *tape, const ht_format_options *options, ht_e
         ht_error cause;
         chosen.machine = wanted.machine ? wanted.machine : tape->files[i]->machine;
         result = move(moved, tape->files[i], &chosen, &cause);
+        if (result == HT_OK && !keeps_bytes(tape->files[i], &chosen))
+            ht_warn_of_trailing_bytes(tape, i, "rewriting it", &chosen);
         if (result != HT_OK)
             ht_fail(error, result, "file %zu cannot move to the %s: %s", i + 1,
                     ht_machine_get(chosen.machine)->title, cause.message);

@@ -41,8 +41,7 @@ static ht_file *parse(reader *in, const ht_leader *leader, ht_bytes bytes)
     if (!file || file->machine != HT_MACHINE_HT || in->options->machine == HT_MACHINE_HT)
         return file;
     const ht_machine_info *model3 = ht_machine_get(HT_MACHINE_MODEL3);
-    if ((leader->sync - leader->from) / 8 == model3->leader_length ||
-        (file->kind == HT_KIND_BASIC && ht_basic_start(file) == model3->basic_start))
+    if ((leader->sync - leader->from) / 8 == model3->leader_length || ht_basic_is_model3(file))
         file->machine = HT_MACHINE_MODEL3;
     return file;
 }

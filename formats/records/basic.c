@@ -301,14 +301,14 @@ void ht_basic_parse(ht_scan *scan)
     ht_scan_cut_short(scan, "the end of the program");
 }
 
-int32_t ht_basic_start(const ht_file *file)
+bool ht_basic_is_model3(const ht_file *file)
 {
-    size_t header = ht_basic_header_size(ht_machine_get(file->machine));
-    for (size_t i = 0; i < file->part_count; i++) {
+    const ht_machine_info *model3 = ht_machine_get(HT_MACHINE_MODEL3);
+    for (size_t i = 0; file->kind == HT_KIND_BASIC && i < file->part_count; i++) {
         const ht_part *part = &file->parts[i];
         if (part->sound)
-            return (uint16_t)(ht_u16(file->bytes + part->offset) + header - part->offset -
-                              part->size);
+            return ht_u16(file->bytes + part->offset) + ht_basic_header_size(model3) ==
+                   model3->basic_start + part->offset + part->size;
     }
-    return -1;
+    return false;
 }

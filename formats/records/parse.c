@@ -70,8 +70,7 @@ ht_result ht_file_parse(ht_file *file, ht_error *error)
     if (file->fragment && file->fault_count == 0)
         ht_scan_fault(&scan, HT_STATUS_DAMAGED, 0, 0, "header: the start of the file is lost");
 
-    if (file->machine == HT_MACHINE_HT && file->kind == HT_KIND_BASIC &&
-        ht_basic_start(file) == ht_machine_get(HT_MACHINE_MODEL3)->basic_start)
+    if (file->machine == HT_MACHINE_HT && ht_basic_is_model3(file))
         file->machine = HT_MACHINE_MODEL3;
     return scan.failed ? ht_fail_memory(error) : HT_OK;
 }

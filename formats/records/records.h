@@ -51,8 +51,8 @@ static inline size_t ht_basic_header_size(const ht_machine_info *machine)
     return machine->records == HT_RECORDS_CGENIE ? 1 : 4;
 }
 
-/* The address that a BASIC record's links give its first line, or -1. */
-int32_t ht_basic_start(const ht_file *file);
+/* Whether a parsed file is BASIC whose links start where the Model III's do. */
+bool ht_basic_is_model3(const ht_file *file);
 
 /* Where the name of a SYSTEM file lies. */
 size_t ht_system_name_offset(const ht_scan *scan);

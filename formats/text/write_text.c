@@ -79,6 +79,20 @@ static ht_heading needed_heading(const source *from)
     return heading;
 }
 
+/* The address that the links give the first line; 0 if none tells. */
+static unsigned linked_start(const source *from)
+{
+    const ht_lines *lines = &from->lines;
+    size_t header = ht_basic_header_size(ht_machine_get(from->file->machine));
+    for (size_t i = 0; i < lines->count; i++) {
+        const ht_line *line = &lines->lines[i];
+        if (line->sound && line->head == HT_BASIC_LINE_HEAD)
+            return (uint16_t)(ht_u16(lines->bytes.data + line->at - line->head) + header -
+                              (line->at + line->size + 1));
+    }
+    return 0;
+}
+
 /* That, and what else brings back the very same file. */
 static ht_heading full_heading(const source *from)
 {
@@ -88,13 +102,12 @@ static ht_heading full_heading(const source *from)
     if (file->machine != HT_MACHINE_HT)
         heading.machine = file->machine;
     snprintf(heading.name, sizeof heading.name, "%s", file->name);
+    if (file->kind == HT_KIND_BASIC && linked_start(from) != machine->basic_start)
+        heading.start = linked_start(from);
     if (file->kind != HT_KIND_BASIC || file->has_checksums)
         return heading;
 
-    int32_t start = ht_basic_start(file);
     size_t name = ht_basic_header_size(machine) - 1;
-    if (start > 0 && start != machine->basic_start)
-        heading.start = (unsigned)start;
     if (strcmp(file->name, "A") == 0)
         heading.name[0] = '\0';
     else if (!*file->name && ht_status_is_sound(ht_file_status(file)))

@@ -287,6 +287,23 @@ static void only_checksums_that_were_read_verify_a_file(void **state)
     assert_int_equal(ht_file_status(program("10 END", HT_MACHINE_LEVEL1)), HT_STATUS_CLEAN);
 }
 
+static void what_a_conversion_leaves_out_is_said(void **state)
+{
+    (void)state;
+    const char *text = "# httape: basic machine=primo start=4400 name=P\n10 END\n";
+    assert_bytes(write_file(read_file(text_bytes(text), DEFAULTS), HT_FORMAT_TEXT),
+                 text_bytes(text));
+    assert_int_equal(kept.warnings.size, 0);
+
+    /* 10 END for the PRIMO, with a RET behind the program in the same block. */
+    write_file(read_file(BYTES("\xD1\0\0\x09\0\xF0\x43\x0A\0\x80\0\0\0\xC9\xC9"), DEFAULTS),
+               HT_FORMAT_TEXT);
+    assert_warned("text does not bring file 1 back byte for byte");
+
+    moved(record(HT_MACHINE_HT, BYTES(BASIC_END "machine code")), HT_MACHINE_CGENIE, NULL);
+    assert_warned("12 bytes follow the end of file 1, and rewriting it leaves them out");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -305,6 +322,7 @@ int main(void)
         TEST(a_ptp_image_drops_no_byte),
         TEST(a_pri_file_does_not_end_at_any_ret),
         TEST(only_checksums_that_were_read_verify_a_file),
+        TEST(what_a_conversion_leaves_out_is_said),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
