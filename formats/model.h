@@ -53,6 +53,7 @@ struct ht_file {
     ht_kind kind;
     size_t size;
     char name[128];
+    size_t name_offset, name_size; /* on tape, padding included; the size is 0 if there is none */
     bool has_checksums;
     bool has_end; /* the record's own structure says that it ends at `size` */
     ht_part *parts;

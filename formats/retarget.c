@@ -79,17 +79,14 @@ static ht_result rename_in_place(ht_file *file, const ht_format_options *options
 {
     const ht_machine_info *machine = ht_machine_get(file->machine);
     ht_scan scan = {.bytes = file->bytes, .size = file->total, .machine = machine, .file = file};
-    size_t size = file->kind == HT_KIND_BASIC ? 1 : HT_NAME_SIZE;
-    size_t offset = file->kind == HT_KIND_BASIC ? ht_basic_header_size(machine) - 1
-                                                : ht_system_name_offset(&scan);
-    if (!has_system_records(machine) || file->kind == HT_KIND_UNKNOWN ||
-        file->kind == HT_KIND_DATA || offset + size > file->total)
+    size_t offset = file->name_offset, size = file->name_size;
+    if (size == 0)
         return HT_OK;
     ht_buffer name = {0};
     ht_result result = ht_choose_name(options, file->machine, file->kind, NULL, &name, error);
     if (result == HT_OK) {
         memset(file->bytes + offset, ' ', size);
-        memcpy(file->bytes + offset, ht_buffer_string(&name), name.size);
+        memcpy(file->bytes + offset, ht_buffer_string(&name), ht_min(name.size, size));
         ht_scan_name(&scan, offset, size);
     }
     ht_buffer_free(&name);

@@ -4,7 +4,7 @@
 #include "encode/emulator/loader.h"
 #include "formats/buffer.h"
 #include "formats/machine.h"
-#include "formats/records/records.h"
+#include "formats/model.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -22,19 +22,15 @@ enum {
 void ht_operator_name(const ht_file *file, char name[HT_TYPED_NAME_SIZE])
 {
     bool is_basic = file->kind == HT_KIND_BASIC;
-    const ht_machine_info *machine = ht_machine_get(file->machine);
-    ht_records records = machine->records;
-    size_t from = is_basic ? ht_basic_header_size(machine) - 1 : 1;
-    ht_bytes taped = ht_bytes_from(ht_file_bytes(file), from);
-    size_t most = ht_min(taped.size, is_basic ? 1 : HT_NAME_SIZE);
-    bool is_named = (is_basic || file->kind == HT_KIND_SYSTEM) &&
-                    (records == HT_RECORDS_LEVEL2 || records == HT_RECORDS_CGENIE);
+    bool is_named = (is_basic || file->kind == HT_KIND_SYSTEM) && file->machine != HT_MACHINE_PRIMO;
+    const uint8_t *taped = file->bytes + file->name_offset;
+    size_t most = ht_min(file->name_size, HT_TYPED_NAME_SIZE - 1);
     /* A quote would end CLOAD's string; SYSTEM's prompt has other uses for these four. */
-    if (!is_named || (most > 0 && strchr(is_basic ? "\"" : " /:#", taped.data[0])))
+    if (!is_named || (most > 0 && strchr(is_basic ? "\"" : " /:#", taped[0])))
         most = 0;
     size_t length = 0;
-    for (size_t at = 0; at < most && ht_console_has_key(taped.data[at]); at++) {
-        name[at] = (char)taped.data[at];
+    for (size_t at = 0; at < most && ht_console_has_key(taped[at]); at++) {
+        name[at] = (char)taped[at];
         length = name[at] == ' ' ? length : at + 1;
     }
     name[length] = '\0';

@@ -52,6 +52,7 @@ static void forget_findings(ht_file *file)
     file->part_count = file->fault_count = 0;
     file->size = file->total;
     file->name[0] = '\0';
+    file->name_offset = file->name_size = 0;
     file->has_checksums = file->has_end = false;
 }
 

@@ -54,9 +54,6 @@ static inline size_t ht_basic_header_size(const ht_machine_info *machine)
 /* Whether a parsed file is BASIC whose links start where the Model III's do. */
 bool ht_basic_is_model3(const ht_file *file);
 
-/* Where the name of a SYSTEM file lies. */
-size_t ht_system_name_offset(const ht_scan *scan);
-
 static inline bool ht_primo_is_block(uint8_t type)
 {
     return type == HT_PRIMO_BASIC || type == HT_PRIMO_SCREEN || type == HT_PRIMO_DATA ||

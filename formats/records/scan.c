@@ -53,6 +53,8 @@ void ht_scan_name(ht_scan *scan, size_t offset, size_t size)
 {
     ht_bytes name = ht_bytes_from((ht_bytes){scan->bytes, scan->size}, offset);
     name.size = ht_min(name.size, size);
+    scan->file->name_offset = (size_t)(name.data - scan->bytes);
+    scan->file->name_size = name.size;
     ht_buffer text = {0};
     ht_name_to_text(name, scan->machine->dialect, &text);
     snprintf(scan->file->name, sizeof scan->file->name, "%s", ht_buffer_string(&text));

@@ -78,7 +78,7 @@ static bool is_name(const ht_scan *scan, size_t at)
     return true;
 }
 
-size_t ht_system_name_offset(const ht_scan *scan)
+static size_t name_offset(const ht_scan *scan)
 {
     /* The loader skips anything before the 55. But one that comes later, or after a sync
      * byte, may be the next record's. */
@@ -93,7 +93,7 @@ size_t ht_system_name_offset(const ht_scan *scan)
 
 ht_match ht_system_match(const ht_scan *scan)
 {
-    size_t name = ht_system_name_offset(scan), first = name + HT_NAME_SIZE;
+    size_t name = name_offset(scan), first = name + HT_NAME_SIZE;
     bool has_header = ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER);
     /* Among a damaged file's own blocks, any 55 has a sound block soon after it. */
     if (scan->proof_only && !is_name(scan, name))
@@ -113,7 +113,7 @@ ht_match ht_system_match(const ht_scan *scan)
 
 size_t ht_system_proven(const ht_scan *scan)
 {
-    size_t name = ht_system_name_offset(scan), proven = 0;
+    size_t name = name_offset(scan), proven = 0;
     if (!ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER))
         return 0;
     for (size_t at = name + HT_NAME_SIZE; is_sound_block(scan, at = skip_short_junk(scan, at));
@@ -201,7 +201,7 @@ static size_t read_damage(ht_scan *scan, size_t at, size_t footing)
 
 static size_t read_header(ht_scan *scan)
 {
-    size_t name = ht_system_name_offset(scan), end = name + HT_NAME_SIZE;
+    size_t name = name_offset(scan), end = name + HT_NAME_SIZE;
     ht_bytes rest = ht_bytes_from((ht_bytes){scan->bytes, scan->size}, name);
     ht_scan_name(scan, name, HT_NAME_SIZE);
     if (!ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER))

@@ -107,11 +107,10 @@ static ht_heading full_heading(const source *from)
     if (file->kind != HT_KIND_BASIC || file->has_checksums)
         return heading;
 
-    size_t name = ht_basic_header_size(machine) - 1;
     if (strcmp(file->name, "A") == 0)
         heading.name[0] = '\0';
     else if (!*file->name && ht_status_is_sound(ht_file_status(file)))
-        snprintf(heading.name, sizeof heading.name, "{%02X}", file->bytes[name]);
+        snprintf(heading.name, sizeof heading.name, "{%02X}", file->bytes[file->name_offset]);
     return heading;
 }
 

@@ -28,6 +28,8 @@ static void odd_files_fare_as_on_the_machine(void **state)
     } FILES[] = {
 #define FILE_OF(literal) {(const uint8_t *)(literal), sizeof(literal) - 1}
         {FILE_OF("UMAT HT<\3\0\x70\1\2\3\x76x\0\x70"), HT_LOAD_OK, ""},
+        {FILE_OF("\1ULATE  <\3\0\x70\1\2\3\x76x\0\x70"), HT_LOAD_OK, ""},
+        {FILE_OF("UTYPED\r<\3\0\x70\1\2\3\x76x\0\x70"), HT_LOAD_OK, ""},
         {FILE_OF("Ulower <\3\0\x70\1\2\3\x76x\0\x70"), HT_LOAD_OK, ""},
         {FILE_OF("USCREEN<\2\x3E\x3C"
                  "CD\1x\0\x70"),
@@ -217,6 +219,8 @@ static void instructions_say_what_to_type(void **state)
                         "answer Cass? with H, type CLOAD, then RUN");
     assert_instructions(HT_MACHINE_MODEL1, RIG_BYTES("UA B\x1B  <\3\0\x70\1\2\3\x76x\0\x70"),
                         "type SYSTEM, at *? type A B, and at the next *? type /");
+    assert_instructions(HT_MACHINE_MODEL1, RIG_BYTES("\1ULATE  <\3\0\x70\1\2\3\x76x\0\x70"),
+                        "type SYSTEM, at *? type LATE, and at the next *? type /");
     assert_instructions(HT_MACHINE_HT, RIG_BYTES(" 1 \r"),
                         "a program reads it with INPUT#-1 (external socket: INPUT#-2)");
 }
