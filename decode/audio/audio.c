@@ -63,7 +63,10 @@ static ht_result open_reader(ht_audio *audio, const char *path, ht_error *error)
         return open_sound(audio, type, path, error);
     if (ht_pulse_file_recognise(head))
         return ht_pulse_file_open(audio, error);
-    ht_source_unread(&audio->source);
+    if (!ht_source_unread(&audio->source))
+        return ht_fail(error, HT_ERROR_IO,
+                       "this is not audio, and on this system only audio can be piped in; "
+                       "name the file");
     return ht_fail(error, HT_ERROR_UNKNOWN, "this is not audio of any known type");
 }
 

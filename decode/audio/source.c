@@ -56,17 +56,17 @@ void ht_source_close(ht_source *source)
     source->stream = NULL;
 }
 
-void ht_source_unread(ht_source *source)
+bool ht_source_unread(ht_source *source)
 {
     if (source->stream != stdin)
-        return;
-    if (source->seekable) {
-        (void)fseeko(stdin, (off_t)source->origin, SEEK_SET);
-        return;
-    }
+        return true;
+    if (source->seekable)
+        return fseeko(stdin, (off_t)source->origin, SEEK_SET) == 0;
     /* C promises one byte of push-back; glibc and the BSDs take any amount. */
-    for (size_t i = source->head_size; i > 0 && ungetc(source->head[i - 1], stdin) != EOF;)
-        i--;
+    size_t left = source->head_size;
+    while (left > 0 && ungetc(source->head[left - 1], stdin) != EOF)
+        left--;
+    return left == 0;
 }
 
 static ht_result copy_all(ht_source *source, FILE *copy, ht_error *error)

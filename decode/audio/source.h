@@ -25,8 +25,8 @@ typedef struct {
 ht_result ht_source_open(ht_source *source, const char *path, ht_error *error);
 void ht_source_close(ht_source *source);
 
-/* Hands the head back to standard input, so that another reader can try. */
-void ht_source_unread(ht_source *source);
+/* Hands the head back to standard input, so that another reader can try. False if it cannot. */
+bool ht_source_unread(ht_source *source);
 /* Makes a pipe seekable by copying all of it to a temporary file. Nothing past the head may have
  * been read. */
 ht_result ht_source_spool(ht_source *source, ht_error *error);
