@@ -3,6 +3,7 @@
 #include "encode/master.h"
 
 #include "formats/model.h"
+#include "formats/names.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -181,7 +182,7 @@ static ht_result complete_options(ht_master_options *options, ht_error *error)
         {"number of copies", "", options->copies, 1, 100},
         {"tone", " seconds", options->tone_s, 0, 600},
     };
-    for (size_t row = 0; row < sizeof ranges / sizeof *ranges; row++)
+    for (size_t row = 0; row < HT_COUNT(ranges); row++)
         if (!(ranges[row].value >= ranges[row].low && ranges[row].value <= ranges[row].high))
             return ht_fail(error, HT_ERROR_ARGUMENT, "the %s must be from %g to %g%s, not %g",
                            ranges[row].name, ranges[row].low, ranges[row].high, ranges[row].unit,

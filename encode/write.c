@@ -2,6 +2,7 @@
 #include "encode/master.h"
 
 #include "formats/model.h"
+#include "formats/names.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -119,7 +120,7 @@ static int audio_format(const char *extension)
         {"mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
         {"sd2", 0}, /* needs a second file beside it */
     };
-    for (size_t row = 0; row < sizeof KNOWN / sizeof *KNOWN; row++)
+    for (size_t row = 0; row < HT_COUNT(KNOWN); row++)
         if (strcasecmp(extension, KNOWN[row].extension) == 0)
             return KNOWN[row].format;
     for (int index = 0;; index++) {

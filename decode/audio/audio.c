@@ -75,7 +75,7 @@ ht_result ht_audio_open(const char *path, ht_audio **audio, ht_error *error)
     ht_audio *made = calloc(1, sizeof *made);
     *audio = NULL;
     if (!made)
-        return ht_fail(error, HT_ERROR_MEMORY, "out of memory");
+        return ht_fail_memory(error);
     return hand_over(made, open_reader(made, path, error), audio, error);
 }
 
@@ -102,7 +102,7 @@ ht_result ht_audio_wrap(const float *samples, size_t frames, unsigned channels, 
         return ht_fail(error, HT_ERROR_ARGUMENT, "no samples were given");
     ht_audio *made = calloc(1, sizeof *made);
     if (!made)
-        return ht_fail(error, HT_ERROR_MEMORY, "out of memory");
+        return ht_fail_memory(error);
     made->reader = &READER;
     made->state = (void *)samples;
     made->rate_hz = rate_hz;

@@ -1,5 +1,7 @@
 #include "decode/audio/identify.h"
 
+#include "formats/names.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -151,10 +153,10 @@ static const char *extension_of(const char *path)
 
 ht_sound_type ht_sound_identify(ht_bytes head, const char *path)
 {
-    for (size_t i = 0; i < sizeof SIGNATURES / sizeof *SIGNATURES; i++)
+    for (size_t i = 0; i < HT_COUNT(SIGNATURES); i++)
         if (matches(head, SIGNATURES[i].pattern))
             return (ht_sound_type){SIGNATURES[i].name, SIGNATURES[i].foreign, 0};
-    for (size_t i = 0; i < sizeof EXTENSIONS / sizeof *EXTENSIONS; i++)
+    for (size_t i = 0; i < HT_COUNT(EXTENSIONS); i++)
         if (strcasecmp(extension_of(path), EXTENSIONS[i].pattern) == 0)
             return (ht_sound_type){EXTENSIONS[i].name, EXTENSIONS[i].foreign, 0};
     return identify_frames(head);

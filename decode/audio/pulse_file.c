@@ -147,7 +147,7 @@ ht_result ht_pulse_file_open(ht_audio *audio, ht_error *error)
         return result;
     player *p = calloc(1, sizeof *p);
     if (!p)
-        return ht_fail(error, HT_ERROR_MEMORY, "out of memory");
+        return ht_fail_memory(error);
     audio->reader = &READER;
     audio->state = p;
     p->source = &audio->source;

@@ -186,7 +186,7 @@ ht_result ht_sound_open(ht_audio *audio, int64_t start, ht_error *error)
     static const ht_reader READER = {sound_read, sound_seek, sound_destroy};
     sound *s = calloc(1, sizeof *s);
     if (!s)
-        return ht_fail(error, HT_ERROR_MEMORY, "out of memory");
+        return ht_fail_memory(error);
     audio->reader = &READER;
     audio->state = s;
     s->source = &audio->source;

@@ -1,5 +1,7 @@
 #include "decode/audio/wave.h"
 
+#include "formats/names.h"
+
 #include <sndfile.h>
 #include <string.h>
 
@@ -24,7 +26,7 @@ static int encoding_of(uint64_t tag, uint64_t sample_size)
         {TAG_FLOAT, 4, SF_FORMAT_FLOAT}, {TAG_FLOAT, 8, SF_FORMAT_DOUBLE},
         {TAG_ALAW, 1, SF_FORMAT_ALAW},   {TAG_ULAW, 1, SF_FORMAT_ULAW},
     };
-    for (size_t i = 0; i < sizeof ENCODINGS / sizeof *ENCODINGS; i++)
+    for (size_t i = 0; i < HT_COUNT(ENCODINGS); i++)
         if (ENCODINGS[i].tag == tag && ENCODINGS[i].sample_size == sample_size)
             return ENCODINGS[i].encoding;
     return 0;

@@ -2,6 +2,8 @@
  * in full, and the next step beyond it has failed. */
 #include "encode/emulator/trial.h"
 
+#include "formats/names.h"
+
 #include <math.h>
 
 /* Offsets along an axis are whole steps. */
@@ -79,7 +81,7 @@ bool ht_trial_find_remedy(ht_trial *trial, const ht_playback *playback, ht_playb
         int gain, speed;
     } TRIES[] = {{12, 0},  {-12, 0}, {24, 0},  {36, 0}, {-24, 0}, {54, 0},
                  {0, -16}, {0, 16},  {0, -40}, {0, 40}, {0, -72}, {0, 72}};
-    for (size_t row = 0; row < sizeof TRIES / sizeof *TRIES; row++) {
+    for (size_t row = 0; row < HT_COUNT(TRIES); row++) {
         *remedy = moved(moved(*playback, GAIN, TRIES[row].gain), SPEED, TRIES[row].speed);
         if (loads(trial, *remedy, SIZE_MAX))
             return true;

@@ -1,6 +1,14 @@
 /* What the formats that hold machine code share. */
 #include "formats/containers/containers.h"
 
+static void override_entry(ht_code *code, const ht_format_options *options)
+{
+    if (options->has_entry) {
+        code->has_entry = true;
+        code->entry = options->entry;
+    }
+}
+
 ht_result ht_take_code(const ht_tape *tape, const ht_format_options *options, ht_code *code,
                        ht_error *error)
 {
@@ -14,10 +22,7 @@ ht_result ht_take_code(const ht_tape *tape, const ht_format_options *options, ht
     if (kept < code->count)
         ht_warn(options, "the file also holds a screen, which is left out");
     code->count = kept;
-    if (options->has_entry) {
-        code->has_entry = true;
-        code->entry = options->entry;
-    }
+    override_entry(code, options);
     return result;
 }
 
@@ -28,10 +33,7 @@ ht_result ht_add_code(ht_tape *tape, ht_code *code, const char *own_name,
     ht_result result = ht_buffer_result(&code->bytes, error);
     if (result == HT_OK && code->count == 0)
         result = ht_fail(error, HT_ERROR_INPUT, "it holds no bytes to load");
-    if (options->has_entry) {
-        code->has_entry = true;
-        code->entry = options->entry;
-    }
+    override_entry(code, options);
     /* Only the PRIMO can load code without being told where it starts. */
     if (result == HT_OK && !code->has_entry && !code->cut_short && machine != HT_MACHINE_PRIMO) {
         code->has_entry = true;

@@ -11,9 +11,7 @@ enum {
 static ht_file *as_record(ht_bytes input, ht_machine machine, ht_bytes name)
 {
     ht_buffer bytes = {0};
-    ht_buffer_repeat(&bytes, HT_BASIC_HEADER, ht_basic_header_size(ht_machine_get(machine)) - 1);
-    ht_put_name(&bytes, name, 1);
-    ht_buffer_append(&bytes, input.data + 1, input.size - 1);
+    ht_put_csave(&bytes, ht_machine_get(machine), name, ht_bytes_from(input, 1));
     return ht_record_finish(machine, &bytes);
 }
 

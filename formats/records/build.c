@@ -1,4 +1,4 @@
-/* Making the records that have checksums. */
+/* Making records. */
 #include <string.h>
 
 #include "formats/records/code.h"
@@ -7,6 +7,14 @@ void ht_put_name(ht_buffer *output, ht_bytes name, size_t size)
 {
     ht_buffer_append(output, name.data, ht_min(name.size, size));
     ht_buffer_repeat(output, ' ', size - ht_min(name.size, size));
+}
+
+void ht_put_csave(ht_buffer *output, const ht_machine_info *machine, ht_bytes name,
+                  ht_bytes program)
+{
+    ht_buffer_repeat(output, HT_BASIC_HEADER, ht_basic_header_size(machine) - 1);
+    ht_put_name(output, name, 1);
+    ht_buffer_append(output, program.data, program.size);
 }
 
 static uint8_t sum_since(const ht_buffer *output, size_t offset)
@@ -46,7 +54,7 @@ static size_t open_primo_record(ht_buffer *output, uint8_t type, size_t index)
     return summed;
 }
 
-void ht_put_primo_header(ht_buffer *output, uint8_t type, ht_bytes name)
+static void put_primo_header(ht_buffer *output, uint8_t type, ht_bytes name)
 {
     size_t summed = open_primo_record(output, type, 0);
     ht_buffer_byte(output, HT_PRIMO_NAME_SIZE);
@@ -76,7 +84,7 @@ static void put_primo(ht_buffer *output, const ht_code *code, ht_bytes name)
     uint8_t trailer = primo_trailer(code);
     bool is_data = trailer == HT_PRIMO_DATA_END;
     size_t index = 1;
-    ht_put_primo_header(output, is_data ? HT_PRIMO_DATA_HEADER : HT_PRIMO_PROGRAM_HEADER, name);
+    put_primo_header(output, is_data ? HT_PRIMO_DATA_HEADER : HT_PRIMO_PROGRAM_HEADER, name);
     for (size_t i = 0; i < code->count; i++) {
         ht_bytes bytes = ht_code_bytes(code, i);
         for (size_t done = 0, size; done < bytes.size; done += size) {

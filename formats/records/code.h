@@ -42,7 +42,8 @@ ht_result ht_code_to_file(const ht_code *code, ht_machine machine, ht_bytes name
 
 /* The parts of records that other writers need too. */
 void ht_put_name(ht_buffer *output, ht_bytes name, size_t size);
-void ht_put_primo_header(ht_buffer *output, uint8_t type, ht_bytes name);
+void ht_put_csave(ht_buffer *output, const ht_machine_info *machine, ht_bytes name,
+                  ht_bytes program);
 void ht_put_level1(ht_buffer *output, unsigned start, ht_bytes bytes);
 
 #endif

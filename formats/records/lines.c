@@ -127,7 +127,8 @@ ht_result ht_lines_from_file(ht_lines *lines, const ht_file *file, ht_error *err
     return ht_buffer_result(&lines->bytes, error);
 }
 
-void ht_lines_link(const ht_lines *lines, ht_dialect dialect, unsigned start, ht_buffer *output)
+/* Appends a program as it lies in memory from `start`, links and end mark included. */
+static void link_lines(const ht_lines *lines, ht_dialect dialect, unsigned start, ht_buffer *output)
 {
     bool has_links = dialect != HT_DIALECT_LEVEL1;
     for (size_t i = 0; i < lines->count; i++) {
@@ -155,13 +156,10 @@ static ht_result wrap_program(ht_bytes program, ht_machine machine, ht_bytes nam
         return result;
     }
     ht_buffer record = {0};
-    if (info->records == HT_RECORDS_LEVEL1) {
+    if (info->records == HT_RECORDS_LEVEL1)
         ht_put_level1(&record, info->basic_start, program);
-    } else {
-        ht_buffer_repeat(&record, HT_BASIC_HEADER, ht_basic_header_size(info) - 1);
-        ht_put_name(&record, name, 1);
-        ht_buffer_append(&record, program.data, program.size);
-    }
+    else
+        ht_put_csave(&record, info, name, program);
     *file = ht_record_finish(machine, &record);
     return *file ? HT_OK : ht_fail_memory(error);
 }
@@ -170,7 +168,7 @@ ht_result ht_lines_to_basic(const ht_lines *lines, ht_machine machine, unsigned 
                             ht_bytes name, ht_file **file, ht_error *error)
 {
     ht_buffer program = {.failed = lines->bytes.failed};
-    ht_lines_link(lines, ht_machine_get(machine)->dialect, start, &program);
+    link_lines(lines, ht_machine_get(machine)->dialect, start, &program);
     ht_result result = ht_buffer_result(&program, error);
     if (result == HT_OK && start + program.size > UINT16_MAX)
         result = ht_fail(error, HT_ERROR_CANNOT_HOLD,

@@ -31,9 +31,6 @@ void ht_lines_free(ht_lines *lines);
 /* For BASIC, data and EDTASM files. */
 ht_result ht_lines_from_file(ht_lines *lines, const ht_file *file, ht_error *error);
 
-/* Appends a program as it lies in memory from `start`, links and end mark included. */
-void ht_lines_link(const ht_lines *lines, ht_dialect dialect, unsigned start, ht_buffer *output);
-
 /* Makes a BASIC file whose first line lies at `start`. `name` is in the machine's codes. */
 ht_result ht_lines_to_basic(const ht_lines *lines, ht_machine machine, unsigned start,
                             ht_bytes name, ht_file **file, ht_error *error);
