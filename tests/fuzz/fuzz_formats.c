@@ -1,20 +1,31 @@
 /* Reads the input as the format that $FUZZ_FORMAT names, then lists it or writes it. */
 #include "tests/fuzz/fuzz.h"
 
-static void require_same_after_image(const ht_file *file)
+static void require_same_after(const ht_file *file, ht_format format, ht_charset charset)
 {
     ht_tape *single = ht_tape_create(), *again = ht_tape_create();
-    ht_buffer image = {0};
+    ht_buffer written = {0};
+    ht_format_options options = {.format = format, .charset = charset};
     REQUIRE(ht_tape_append(single, file, NULL) == HT_OK);
-    REQUIRE(ht_tape_write(single, NULL, &image, NULL) == HT_OK);
-    ht_format_options options = {.machine = ht_file_machine(file)};
-    options.format = options.machine == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
-    REQUIRE(ht_tape_read(again, (ht_bytes){image.data, image.size}, &options, NULL) == HT_OK);
-    REQUIRE(ht_tape_count(again) > 0);
+    REQUIRE(ht_tape_write(single, &options, &written, NULL) == HT_OK);
+    options = (ht_format_options){.format = format, .machine = ht_file_machine(file)};
+    REQUIRE(ht_tape_read(again, (ht_bytes){written.data, written.size}, &options, NULL) == HT_OK);
     REQUIRE(ht_file_crc32(ht_tape_file(again, 0)) == ht_file_crc32(file));
-    ht_buffer_free(&image);
+    ht_buffer_free(&written);
     ht_tape_destroy(single);
     ht_tape_destroy(again);
+}
+
+/* Text does not keep how a PRIMO file was cut into blocks. */
+static void require_round_trips(const ht_file *file, ht_charset charset)
+{
+    ht_kind kind = ht_file_kind(file);
+    bool is_primo = ht_file_machine(file) == HT_MACHINE_PRIMO;
+    if (!ht_status_is_sound(ht_file_status(file)) || kind == HT_KIND_UNKNOWN)
+        return;
+    require_same_after(file, is_primo ? HT_FORMAT_PTP : HT_FORMAT_CAS, charset);
+    if (!is_primo && kind != HT_KIND_SYSTEM)
+        require_same_after(file, HT_FORMAT_TEXT, charset);
 }
 
 /* One use for each input, as the slowest (a disassembly) costs a hundred readings. */
@@ -31,8 +42,8 @@ static void use(ht_tape *tape, ht_format_options options, uint8_t choice)
         REQUIRE((ht_tape_retarget(tape, &options, &error) == HT_OK &&
                  ht_tape_write(tape, &options, &output, &error) == HT_OK) ||
                 error.message[0]);
-    else if (ht_status_is_sound(ht_file_status(file)) && ht_file_kind(file) != HT_KIND_UNKNOWN)
-        require_same_after_image(file);
+    else
+        require_round_trips(file, options.charset);
     ht_buffer_free(&output);
 }
 
