@@ -6,6 +6,7 @@
 enum {
     MAX_FALSE_LEADERS = 8, /* in one damaged record; the bound keeps the time linear */
     MAX_QUIET_NOISE = 16,  /* bytes before the first leader that go without a warning */
+    SHORTEST_REMNANT = 4,  /* a one-digit number: space, digit, space, 0D */
     ROM_LEADER_BITS = 255 * 8,
 };
 
@@ -157,6 +158,14 @@ static ht_result add_file(reader *in, const ht_leader *leader, ht_file *file, ht
     return in->image.failed ? ht_fail_memory(error) : result;
 }
 
+/* Noise has the traces of a record now and then, but hardly the form of a line of data. */
+static bool is_remnant(ht_match match, ht_kind kind, size_t noise)
+{
+    if (kind == HT_KIND_DATA)
+        return match >= HT_MATCH_FORM && noise >= SHORTEST_REMNANT;
+    return kind != HT_KIND_UNKNOWN && noise > MAX_QUIET_NOISE;
+}
+
 /* What precedes the first leader is noise, or the rest of a file whose start is lost. */
 static ht_result read_preamble(reader *in, size_t end, bool is_all, ht_error *error)
 {
@@ -167,9 +176,8 @@ static ht_result read_preamble(reader *in, size_t end, bool is_all, ht_error *er
     for (size_t i = 0; i < bytes.size; i++)
         noise += bytes.data[i] != 0 && (i == 0 || bytes.data[i] != bytes.data[i - 1]);
     ht_kind kind;
-    ht_record_match(HT_MACHINE_HT, bytes, &kind);
-    if (noise &&
-        (is_all || (kind != HT_KIND_UNKNOWN && kind != HT_KIND_DATA && noise > MAX_QUIET_NOISE))) {
+    ht_match match = ht_record_match(HT_MACHINE_HT, bytes, &kind);
+    if (noise && (is_all || is_remnant(match, kind, noise))) {
         ht_leader leader = {.machine = HT_MACHINE_HT};
         ht_file *file = parse(in, &leader, bytes);
         leader.has_bad_sync = zeros || kind == HT_KIND_UNKNOWN || kind == HT_KIND_DATA;

@@ -233,6 +233,20 @@ static void a_byte_lost_from_the_first_line_shows(void **state)
     assert_int_equal(ht_file_status(read_file(moved, DEFAULTS)), HT_STATUS_CLEAN);
 }
 
+static void data_before_the_first_leader_is_kept(void **state)
+{
+    (void)state;
+    ht_bytes second = image(0, 255, 0xA5, BYTES(" 3 \r"));
+    ht_buffer *both = new_buffer();
+    ht_buffer_text(both, " 1 , 2 \r");
+    ht_buffer_append(both, second.data, second.size);
+    const ht_tape *tape = read_tape(ht_buffer_bytes(both), DEFAULTS);
+    assert_int_equal(tape->count, 2);
+    assert_bytes(ht_file_bytes(tape->files[0]), BYTES(" 1 , 2 \r"));
+    assert_false(is_sound(tape->files[0]));
+    assert_true(is_sound(tape->files[1]));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -249,6 +263,7 @@ int main(void)
         TEST(a_last_zero_that_is_lacking_is_put_back),
         TEST(limits_and_strangers_are_refused),
         TEST(a_byte_lost_from_the_first_line_shows),
+        TEST(data_before_the_first_leader_is_kept),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
