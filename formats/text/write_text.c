@@ -104,12 +104,9 @@ static ht_heading full_heading(const source *from)
     snprintf(heading.name, sizeof heading.name, "%s", file->name);
     if (file->kind == HT_KIND_BASIC && linked_start(from) != machine->basic_start)
         heading.start = linked_start(from);
-    if (file->kind != HT_KIND_BASIC || file->has_checksums)
-        return heading;
-
-    if (strcmp(file->name, "A") == 0)
+    if (file->name_size == 1 && file->machine != HT_MACHINE_PRIMO && strcmp(file->name, "A") == 0)
         heading.name[0] = '\0';
-    else if (!*file->name && ht_status_is_sound(ht_file_status(file)))
+    else if (file->name_size && !*file->name && ht_status_is_sound(ht_file_status(file)))
         snprintf(heading.name, sizeof heading.name, "{%02X}", file->bytes[file->name_offset]);
     return heading;
 }

@@ -125,10 +125,11 @@ static void one_text_holds_a_whole_tape(void **state)
     ht_bytes text = BYTES("# httape: basic\n10 END\n"
                           "# httape: data\n{20}  \n{23} httape: x\n"
                           "# httape: edtasm name=MY SRC\n00005\tNOP\n00006 \n"
+                          "# httape: edtasm name={20}\n00010\tRET\n"
                           "# httape: data machine=primo name=Tő\n1,2\nű\n"
                           "# httape: basic machine=cgenie name={20}\n10 FGR\n");
     const ht_tape *tape = read_tape(text, DEFAULTS);
-    assert_int_equal(tape->count, 6);
+    assert_int_equal(tape->count, 7);
     assert_string_equal((const char *)write_tape(tape, HT_FORMAT_TEXT).data,
                         (const char *)text.data);
 }
