@@ -35,7 +35,7 @@ ht_status ht_file_status(const ht_file *file)
 {
     if (file->fragment)
         return HT_STATUS_DAMAGED;
-    bool is_vouched_for = file->has_checksums && !file->has_fresh_sums;
+    bool is_vouched_for = file->has_checksums && file->part_count && !file->has_fresh_sums;
     ht_status status = is_vouched_for ? HT_STATUS_VERIFIED : HT_STATUS_CLEAN;
     if (file->change_count)
         status = HT_STATUS_REPAIRED;

@@ -281,6 +281,8 @@ static void only_checksums_that_were_read_verify_a_file(void **state)
     (void)state;
     assert_int_equal(ht_file_status(read_file(BYTES(SYSTEM_ABC), DEFAULTS)), HT_STATUS_VERIFIED);
     assert_int_equal(ht_file_status(read_file(BYTES(HEX_ABC), DEFAULTS)), HT_STATUS_VERIFIED);
+    assert_int_equal(ht_file_status(record(HT_MACHINE_HT, BYTES("UJUMP  x\x00\x70"))),
+                     HT_STATUS_CLEAN);
     const ht_file *module = read_file(BYTES(CMD_ABC), DEFAULTS);
     assert_int_equal(ht_file_status(module), HT_STATUS_CLEAN);
     assert_int_equal(ht_file_status(moved(module, HT_MACHINE_PRIMO, NULL)), HT_STATUS_CLEAN);
