@@ -63,7 +63,10 @@ static course watch(ht_trial *trial, const ht_playback *playback, size_t enough)
         if (arrived >= enough || seconds > end_s + LAST_BYTE_S)
             break;
     }
-    seen.arrived = seen.arrived == by_chance && !seen.ended ? 0 : seen.arrived;
+    if (seen.arrived == by_chance && seen.ended)
+        seen.seconds = ht_computer_tape_s(computer);
+    else if (seen.arrived == by_chance)
+        seen.arrived = 0;
     return seen;
 }
 

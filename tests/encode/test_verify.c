@@ -52,6 +52,17 @@ static void odd_files_fare_as_on_the_machine(void **state)
         assert_file(HT_MACHINE_HT, FILES[row].bytes, &options, FILES[row].load, FILES[row].words);
 }
 
+/* The loader takes an x in the part of a name that cannot be typed for the end of the file. */
+static void a_load_that_ends_too_soon_says_when(void **state)
+{
+    (void)state;
+    ht_tape *tape = rig_tape(HT_MACHINE_HT, RIG_BYTES("UA\1x   <\3\0\x70\1\2\3\x76x\0\x70"));
+    ht_verdict verdict = rig_verify(tape, NULL, NULL);
+    rig_assert_verdict(verdict, HT_LOAD_WRONG, "the load ends");
+    assert_true(verdict.seconds > 0.5);
+    ht_tape_destroy(tape);
+}
+
 static void a_record_keeps_249_characters(void **state)
 {
     (void)state;
@@ -231,6 +242,7 @@ int main(void)
         cmocka_unit_test(odd_files_fare_as_on_the_machine),
         {"odd_files_fare_so_on_the_genie_rom", odd_files_fare_as_on_the_machine, NULL, NULL,
          RIG_GENIE},
+        cmocka_unit_test(a_load_that_ends_too_soon_says_when),
         cmocka_unit_test(a_record_keeps_249_characters),
         cmocka_unit_test(what_cannot_be_emulated_is_not_called_good),
         cmocka_unit_test(audio_of_another_file_is_wrong),
