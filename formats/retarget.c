@@ -44,7 +44,6 @@ static ht_result move_bytes(ht_tape *tape, const ht_file *file, const ht_format_
 static ht_result inherit_status(ht_file *file, const ht_file *source, ht_error *error)
 {
     ht_status status = ht_file_status(source);
-    file->has_fresh_sums = status != HT_STATUS_VERIFIED;
     if (ht_status_is_sound(status) ||
         ht_file_add_fault(file, status, 0, 0, "in its source: %s",
                           source->fault_count ? source->faults[0].cause : "the header is lost"))
@@ -116,6 +115,25 @@ static ht_result move(ht_tape *tape, const ht_file *file, const ht_format_option
                    to->title, ht_kind_name(file->kind));
 }
 
+/* Moves file `index` of `source` to the end of `tape`. */
+static ht_result move_and_account(ht_tape *tape, const ht_tape *source, size_t index,
+                                  const ht_format_options *options, ht_error *error)
+{
+    const ht_file *file = source->files[index];
+    size_t first = tape->count;
+    ht_error cause;
+    ht_result result = move(tape, file, options, &cause);
+    if (result != HT_OK)
+        return ht_fail(error, result, "file %zu cannot move to the %s: %s", index + 1,
+                       ht_machine_get(options->machine)->title, cause.message);
+    if (keeps_bytes(file, options))
+        return HT_OK;
+    for (size_t i = first; i < tape->count; i++)
+        tape->files[i]->has_fresh_sums = ht_file_status(file) != HT_STATUS_VERIFIED;
+    ht_warn_of_trailing_bytes(source, index, "rewriting it", options);
+    return HT_OK;
+}
+
 ht_result ht_tape_retarget(ht_tape *tape, const ht_format_options *options, ht_error *error)
 {
     ht_format_options wanted = ht_options_or_defaults(options), chosen = wanted;
@@ -126,14 +144,8 @@ ht_result ht_tape_retarget(ht_tape *tape, const ht_format_options *options, ht_e
         return ht_fail_memory(error);
     ht_result result = HT_OK;
     for (size_t i = 0; i < tape->count && result == HT_OK; i++) {
-        ht_error cause;
         chosen.machine = wanted.machine ? wanted.machine : tape->files[i]->machine;
-        result = move(moved, tape->files[i], &chosen, &cause);
-        if (result == HT_OK && !keeps_bytes(tape->files[i], &chosen))
-            ht_warn_of_trailing_bytes(tape, i, "rewriting it", &chosen);
-        if (result != HT_OK)
-            ht_fail(error, result, "file %zu cannot move to the %s: %s", i + 1,
-                    ht_machine_get(chosen.machine)->title, cause.message);
+        result = move_and_account(moved, tape, i, &chosen, error);
     }
     if (result == HT_OK) {
         ht_tape old = *tape;

@@ -286,7 +286,9 @@ static void only_checksums_that_were_read_verify_a_file(void **state)
     const ht_file *module = read_file(BYTES(CMD_ABC), DEFAULTS);
     assert_int_equal(ht_file_status(module), HT_STATUS_CLEAN);
     assert_int_equal(ht_file_status(moved(module, HT_MACHINE_PRIMO, NULL)), HT_STATUS_CLEAN);
-    assert_int_equal(ht_file_status(program("10 END", HT_MACHINE_LEVEL1)), HT_STATUS_CLEAN);
+    const ht_file *typed = program("10 END", HT_MACHINE_LEVEL1);
+    assert_int_equal(ht_file_status(typed), HT_STATUS_CLEAN);
+    assert_int_equal(ht_file_status(moved(typed, HT_MACHINE_PRIMO, NULL)), HT_STATUS_CLEAN);
 }
 
 static void what_a_conversion_leaves_out_is_said(void **state)
