@@ -270,6 +270,16 @@ static void check_start(const walk *state)
         }
 }
 
+static void read_end(const walk *state, size_t at)
+{
+    size_t header = ht_basic_header_size(state->scan->machine);
+    size_t start = (uint16_t)((size_t)state->base + header);
+    ht_scan_end(state->scan, at + END_SIZE);
+    if (start + at + END_SIZE - header > UINT16_MAX)
+        ht_scan_fault(state->scan, HT_STATUS_DOUBTFUL, at, END_SIZE,
+                      "by its links, the program runs past the end of memory");
+}
+
 void ht_basic_parse(ht_scan *scan)
 {
     size_t at = ht_basic_header_size(scan->machine), footing = 0;
@@ -293,7 +303,7 @@ void ht_basic_parse(ht_scan *scan)
                 footing = looks_ended ? skip_last_hole(scan, at) : find_end_mark(&state, at);
         }
         if (footing == at) {
-            ht_scan_end(scan, at + END_SIZE);
+            read_end(&state, at);
             return;
         }
         at = read_damage(&state, at, footing);

@@ -247,6 +247,13 @@ static void data_before_the_first_leader_is_kept(void **state)
     assert_true(is_sound(tape->files[1]));
 }
 
+static void links_do_not_wrap_round_memory(void **state)
+{
+    (void)state;
+    const ht_file *file = read_file(BYTES("\xD3\xD3\xD3N\x02\0\x0A\0\x80\0\0\0"), DEFAULTS);
+    assert_int_equal(ht_file_status(file), HT_STATUS_DOUBTFUL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -264,6 +271,7 @@ int main(void)
         TEST(limits_and_strangers_are_refused),
         TEST(a_byte_lost_from_the_first_line_shows),
         TEST(data_before_the_first_leader_is_kept),
+        TEST(links_do_not_wrap_round_memory),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
