@@ -243,6 +243,8 @@ void ht_square_track(ht_pass *pass)
     }
     if (!pass->trial)
         ht_square_margins(&trellis, pass, sum);
+    if (trellis.signs == 2)
+        ht_square_keep_phase(pass, sum);
     build_drive(pass);
     refine_edges(&trellis, pass);
 }

@@ -56,6 +56,10 @@ void ht_square_trace(const ht_square_trellis *trellis, ht_pass *pass, const floa
 /* After both: sets each beat's evidence to its lead over the best path with the other bit there. */
 void ht_square_margins(const ht_square_trellis *trellis, ht_pass *pass, const float *sum);
 
+/* After all three, if cells may start with either sign: moves runs of ones that are half a cell
+ * off. */
+void ht_square_keep_phase(ht_pass *pass, const float *sum);
+
 /* Reads a running sum between its samples. */
 static inline float ht_sum_at(const float *sum, float time)
 {

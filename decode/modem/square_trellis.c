@@ -99,16 +99,7 @@ static void add_length(ht_square_trellis *tr, const ht_lock *lock, int bit, int 
     const float stray = ht_step_cost(extra / (0.025F * usual + (stretched ? 1 : 0.45F)));
     ht_branch branch = {.length = length, .bit = bit, .flips = code->middle[bit] == 1};
     branch.middle = stretched ? usual * code->middle[0] + extra : (float)length * code->middle[bit];
-    if (tr->signs == 1 || branch.flips) {
-        add_branch(tr, lock, branch, stray);
-        return;
-    }
-    /* Without polarity a run of ones fits half a cell later too. If only its middle edges could lie
-     * between samples, one of the two would gain a little in every cell. */
-    for (int middle = length / 2; middle <= (length + 1) / 2; middle++) {
-        branch.middle = (float)middle;
-        add_branch(tr, lock, branch, stray);
-    }
+    add_branch(tr, lock, branch, stray);
 }
 
 void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, float slack)
@@ -137,7 +128,7 @@ void ht_square_trellis_init(ht_square_trellis *trellis, const ht_pass *pass, flo
         const int shortest =
             ht_clamp_int(ht_round(usual * (1 - slack) - 0.4F), HT_SHORTEST_CELL, HT_BOX_MAX);
         for (int length = shortest; length <= ht_round(usual * (1 + longer) + 0.4F) &&
-                                    trellis->branch_count < HT_BRANCHES_MAX - HELD_LENGTHS - 1;
+                                    trellis->branch_count < HT_BRANCHES_MAX - HELD_LENGTHS;
              length++)
             add_length(trellis, lock, bit, length);
     }

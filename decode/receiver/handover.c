@@ -84,6 +84,24 @@ static float saving(window w, window other, int64_t from, int64_t to)
     return saved;
 }
 
+static int heard_between(window w, int64_t from, int64_t to)
+{
+    const ht_beats *beats = &w.pass->beats;
+    const int end = ht_beats_find(beats, (float)(to - w.origin));
+    int heard = 0;
+    for (int k = ht_beats_find(beats, (float)(from - w.origin)); k < end; k++)
+        heard += beats->heard[k];
+    return heard;
+}
+
+/* In a brief dropout the sharp pulses around it fit a dull response so badly that they can drown
+ * the faint ones. */
+static bool reads_better(window dull, window w, int64_t from, int64_t to)
+{
+    return saving(w, dull, from, to) > DULL_LEAD &&
+           heard_between(dull, from, to) >= heard_between(w, from, to);
+}
+
 /* Tries ever duller responses while that helps, and takes each step from the pass that fits it. */
 static void hand_on_dropout(ht_receiver *r, window w, int64_t from, int64_t to)
 {
@@ -103,7 +121,7 @@ static void hand_on_dropout(ht_receiver *r, window w, int64_t from, int64_t to)
     }
     for (int64_t at = from; at < to; at += DROPOUT_STEP) {
         const int64_t end = earlier(at + DROPOUT_STEP, to);
-        hand_on_beats(r, saving(w, other, at, end) > DULL_LEAD ? other : w, at, end);
+        hand_on_beats(r, reads_better(other, w, at, end) ? other : w, at, end);
     }
 }
 

@@ -66,6 +66,8 @@ static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
 {
     if (!r->lock.modem)
         return true;
+    if (r->end - at < SLICE) /* a recording's last few cells fit many modems */
+        return false;
     const ht_fit fit = fit_between(w, at, to);
     const bool good = fit.residual < HT_GOOD_FIT * fit.power;
     const bool data_begins = fit.varied && r->watch.monotone_slices >= LEADER_SLICES;

@@ -101,6 +101,43 @@ static void a_short_ideal_tape_is_read_at_any_speed(void **state)
     }
 }
 
+/* At 19 samples a half, only one phase of the ones falls on the working samples. */
+static void a_colour_genies_run_of_ones_keeps_its_phase(void **state)
+{
+    (void)state;
+    enum {
+        HALF = 19,
+        LEADER = 128,
+        BLOCK = 11,
+        RUN = 64
+    };
+    uint8_t bytes[LEADER + 1 + BLOCK + RUN + 4];
+    uint8_t *file = bytes + LEADER + 1;
+    memset(bytes, 0xAA, LEADER);
+    memcpy(file - 1,
+           (const uint8_t[]){0x66, 0x55, 'A', 'B', 'C', ' ', ' ', ' ', 0x3C, RUN, 0x00, 0x70},
+           1 + BLOCK);
+    memset(file + BLOCK, 0xFF, RUN);
+    memcpy(file + BLOCK + RUN, (const uint8_t[]){0x30, 0x78, 0x00, 0x70}, 4);
+    for (size_t delay = 0; delay < 2; delay++) {
+        sim_audio audio = {
+            .frames = sizeof bytes * 16 * HALF + delay, .channels = 1, .rate_hz = 44100};
+        audio.samples = calloc(audio.frames, sizeof(float));
+        float level = 0.8F;
+        for (size_t half = 0; half < 16 * sizeof bytes; half++) {
+            level *= half % 2 == 0 || bytes[half / 16] << half / 2 % 8 & 0x80 ? -1 : 1;
+            for (size_t i = 0; i < HALF; i++)
+                audio.samples[delay + half * HALF + i] = level;
+        }
+        ht_tape *tape = decode_audio(audio, NULL, NULL);
+        assert_int_equal(tape->count, 1);
+        assert_int_equal(ht_file_status(tape->files[0]), HT_STATUS_VERIFIED);
+        assert_memory_equal(tape->files[0]->bytes, file, BLOCK + RUN + 4);
+        ht_tape_destroy(tape);
+        sim_audio_free(&audio);
+    }
+}
+
 static void a_block_may_hold_a_leader_and_a_header(void **state)
 {
     (void)state;
@@ -265,6 +302,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_bytes_come_back_from_audio),
         cmocka_unit_test(a_short_ideal_tape_is_read_at_any_speed),
+        cmocka_unit_test(a_colour_genies_run_of_ones_keeps_its_phase),
         cmocka_unit_test(a_block_may_hold_a_leader_and_a_header),
         cmocka_unit_test(a_loaders_bytes_and_pauses_outlast_a_remaster),
         cmocka_unit_test(noise_speech_and_music_are_no_damage),
