@@ -78,6 +78,15 @@ static size_t proven_size(reader *in, const ht_leader *leader)
     return size;
 }
 
+/* Whatever follows it, a whole leader after a sound record is a true one. */
+static bool is_true_leader(reader *in, const ht_leader *leader, const ht_leader *next)
+{
+    bool is_sound = false;
+    if (!next->is_sure && next->sync - next->from >= ROM_LEADER_BITS)
+        reach(in, leader, next->sync, &is_sound);
+    return next->is_sure || is_sound;
+}
+
 /* Finds the leader after the record, and how many bytes the record needs in order to be sound. */
 static bool find_next(reader *in, const ht_leader *leader, ht_leader *next, size_t *needed)
 {
@@ -87,6 +96,7 @@ static bool find_next(reader *in, const ht_leader *leader, ht_leader *next, size
         image, proven ? leader->data + leader->stride * proven : leader->sync + 8, next);
     ht_leader far = *next;
     bool has_far = found;
+    far.is_sure = found && is_true_leader(in, leader, next);
     for (int i = 0; has_far && !far.is_sure && i < MAX_FALSE_LEADERS; i++)
         has_far = ht_next_leader(image, far.sync + 8, &far);
     bool is_sound;

@@ -254,6 +254,21 @@ static void links_do_not_wrap_round_memory(void **state)
     assert_int_equal(ht_file_status(file), HT_STATUS_DOUBTFUL);
 }
 
+static void a_stump_after_a_program_is_no_part_of_it(void **state)
+{
+    (void)state;
+    ht_bytes program = image(0, 255, 0xA5, BYTES("\xD3\xD3\xD3N\xEF\x42\x0A\0\x80\0\0\0"));
+    ht_bytes stump = image(0, 255, 0xA5, BYTES("\xD3\xD3\xD3"));
+    ht_buffer *all = new_buffer();
+    ht_buffer_append(all, program.data, program.size);
+    ht_buffer_append(all, stump.data, stump.size);
+    ht_buffer_append(all, program.data, program.size);
+    const ht_tape *tape = read_tape(ht_buffer_bytes(all), DEFAULTS);
+    assert_int_equal(tape->count, 3);
+    assert_true(is_sound(tape->files[0]));
+    assert_int_equal(ht_file_status(tape->files[1]), HT_STATUS_DAMAGED);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -272,6 +287,7 @@ int main(void)
         TEST(a_byte_lost_from_the_first_line_shows),
         TEST(data_before_the_first_leader_is_kept),
         TEST(links_do_not_wrap_round_memory),
+        TEST(a_stump_after_a_program_is_no_part_of_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
