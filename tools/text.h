@@ -7,7 +7,6 @@
 
 #include "formats/formats.h"
 #include "tools/memory.h"
-#include "tools/path.h"
 
 #define PRINTF_LIKE(index) __attribute__((format(printf, (index), (index) + 1)))
 

@@ -1,4 +1,5 @@
 #include "tools/bench/bench.h"
+#include "tools/path.h"
 #include "tools/text.h"
 #include "tools/values.h"
 

@@ -1,4 +1,5 @@
 #include "tools/bench/side.h"
+#include "tools/path.h"
 #include "tools/text.h"
 
 #include <sndfile.h>
