@@ -2,6 +2,7 @@
 #include "tools/path.h"
 #include "tools/text.h"
 
+#include <math.h>
 #include <sndfile.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -11,6 +12,7 @@
 enum {
     FILE_SIZE = 2500,
     TIMEOUT_S = 1200,
+    PIECE_S = 150,
 };
 
 static bool append(SNDFILE *file, struct side *side, const sim_audio *audio)
@@ -44,8 +46,11 @@ static bool write_side(struct side *side, const struct side_recipe *recipe, doub
     SNDFILE *file = sf_open(side->path, SFM_WRITE, &info);
     bool written = file != NULL;
     if (written && !recipe->damage) {
-        sim_audio audio = sim_sound_create(recipe->sound, seconds, damage.rate_hz, seed);
-        written = append(file, side, &audio);
+        /* Passages of music differ in cost, so recordings of any length repeat the same piece. */
+        sim_audio audio =
+            sim_sound_create(recipe->sound, fmin(seconds, PIECE_S), damage.rate_hz, seed);
+        while (written && side->seconds < 0.99 * seconds)
+            written = append(file, side, &audio);
         sim_audio_free(&audio);
     }
     while (written && recipe->damage && side->seconds < seconds)

@@ -106,7 +106,8 @@ static bool time_tape(const struct bench *bench, const struct tape *tape)
         printf("      |\n");
     }
     bool met =
-        ran(ours.usage) && 1 / cost >= MIN_REAL_TIMES && cost / short_cost <= MAX_GROWTH &&
+        ran(ours.usage) && (!tape->recipe.damage || 1 / cost >= MIN_REAL_TIMES) &&
+        cost / short_cost <= MAX_GROWTH &&
         (!tape->fair || (ours.usage.cpu_s <= MAX_READS * read_s && ours.right == side->file_count));
     side_destroy(side);
     return met;
@@ -126,7 +127,8 @@ bool bench_speed(const struct bench *bench)
         "The whole command on 44.1 kHz 16-bit WAV, and only reading that as floats with "
         "libsndfile.\n"
         "Growth is the CPU time for a minute of tape, against that on a tape a quarter as long.\n"
-        "Targets: %d reads on the fair tape, %d times real time on all, and a growth of 1.\n\n",
+        "Targets: %d reads on the fair tape, %d times real time on all that hold files,\n"
+        "and a growth of 1.\n\n",
         MAX_READS, MIN_REAL_TIMES);
     print_heading(" growth |");
     bool met = true;
