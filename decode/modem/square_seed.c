@@ -7,7 +7,6 @@
 #include <math.h>
 
 enum {
-
     SPEEDS = 7,
     HILBERT_REACH = 31
 };
@@ -76,7 +75,6 @@ static ht_seed best_speed(ht_lock lock, ht_pass *pass, const float *samples, int
 int ht_square_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
                    ht_seed *seeds)
 {
-
     const int signs = modem->code->middle[0] == 1 ? 1 : 2; /* a code that flips has no polarity */
     seeds[0].promise = seeds[1].promise = -1;
     for (int guess = 0; guess < signs * DECKS; guess++) {
