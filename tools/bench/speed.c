@@ -56,7 +56,7 @@ static struct side_result quickest(const struct bench *bench, const struct tape 
 {
     const char *ending = tape->recipe.signal == SIM_PRIMO ? ".ptp" : ".cas";
     struct side_result best = side_decode(bench, side, peer, ending);
-    for (int run = 1; run < RUNS && best.usage.cpu_s < 3; run++) {
+    for (int run = 1; run < RUNS && best.usage.cpu_s < 10; run++) {
         struct side_result again = side_decode(bench, side, peer, ending);
         if (again.usage.cpu_s < best.usage.cpu_s)
             best = again;
