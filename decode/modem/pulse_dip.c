@@ -56,7 +56,7 @@ void ht_pulse_cross_dips(ht_pass *pass)
         ht_fill(paused + count, 0, found);
         count += found;
         times[count] = beats->time[k];
-        paused[count++] = beats->paused[k] && found == 0;
+        paused[count++] = beats->paused[k] && found == 0 ? 1.0F : 0;
     }
     beats->count = count;
     for (int k = 0; k < count; k++) {
