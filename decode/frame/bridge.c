@@ -26,11 +26,12 @@ static int suspicion(const ht_layout *l, int at)
     return 0;
 }
 
-static seam find_seam(const ht_layout *l, int to)
+/* A weak cell can explain a small slip only. */
+static seam find_seam(const ht_layout *l, int to, int slip)
 {
     seam s = {l->at, to, false};
     int worst = 0;
-    int weakest = SUSPECT_BELOW;
+    int weakest = slip < -l->stride ? 0 : SUSPECT_BELOW;
     for (int at = l->at; at <= to && at < l->cells.count; at++) {
         const int rank = at == l->at && !l->cells.at[at].unheard ? 0 : suspicion(l, at);
         const int evidence = abs(l->cells.at[at].evidence);
@@ -57,7 +58,7 @@ static bool has_room(const ht_layout *l, int at, int slip)
 /* The cells from l->at to `to`, with `slip` more or fewer at the seam. */
 static void mend(const ht_layout *l, int to, int slip, ht_cells *out)
 {
-    seam s = find_seam(l, to);
+    seam s = find_seam(l, to, slip);
     const int reach = s.in_hole || has_room(l, s.last, slip) ? 0 : JOINT_CELLS;
     if (s.last - s.first < -slip) { /* what goes is a repeat, which may as well end at the seam */
         s.first = s.last + slip < l->at ? l->at : s.last + slip;
@@ -74,6 +75,17 @@ static void mend(const ht_layout *l, int to, int slip, ht_cells *out)
         ht_cell_weaken(&out->at[i], UNPLACED);
 }
 
+/* Goes over from the first hearing to the second in the middle of what they share. The joint may
+ * lie in bytes that are already laid out, if chance let them pass. */
+static void cut_repeat(ht_layout *l, int to, int distance, ht_stretch repeat, ht_cells *out)
+{
+    const int cut = ht_clamp_int((repeat.from + repeat.to) / 2, l->at, to - distance);
+    ht_cells_append(out, l->cells.at + l->at, cut - l->at);
+    ht_cells_append(out, l->cells.at + cut + distance, to - cut - distance);
+    for (int i = l->bits.count - 1; i >= 0 && i >= l->bits.count - (cut - repeat.to); i--)
+        ht_cell_weaken(&l->bits.at[i], UNPLACED);
+}
+
 void ht_layout_bridge(ht_layout *l, int to, int count)
 {
     const int slip = count * l->stride - (to - l->at);
@@ -82,7 +94,11 @@ void ht_layout_bridge(ht_layout *l, int to, int count)
         return;
     }
     ht_cells mended = {0};
-    mend(l, to, slip, &mended);
+    ht_stretch repeat;
+    if (slip < 0 && ht_layout_find_repeat(l, to, -slip, &repeat) && repeat.from <= to + slip)
+        cut_repeat(l, to, -slip, repeat, &mended);
+    else
+        mend(l, to, slip, &mended);
     for (int end = l->stride; end <= mended.count; end += l->stride)
         ht_cells_append(&l->bits, mended.at + end - 8, 8);
     l->failed |= mended.failed;

@@ -13,7 +13,12 @@
 typedef struct {
     int from, check;
     int sign;
+    bool out_of_step; /* the signal around them does not fit their count */
 } ht_sum;
+
+typedef struct {
+    int from, to;
+} ht_stretch;
 
 typedef struct {
     /* The results. */
@@ -79,6 +84,9 @@ int ht_layout_bytes_by_time(const ht_layout *l, int to);
 void ht_layout_take(ht_layout *l, int count); /* as far as there are bytes */
 void ht_layout_take_rest(ht_layout *l);
 void ht_layout_add_missing(ht_layout *l, int count);
+/* Finds the one stretch, near the cells from the next up to `to`, that is about `distance` long and
+ * comes again at once. */
+bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_stretch *found);
 /* Makes `count` bytes of the cells up to a position. */
 void ht_layout_bridge(ht_layout *l, int to, int count);
 /* Settles a byte that is already laid out, with this much evidence. */

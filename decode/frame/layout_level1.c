@@ -8,7 +8,8 @@
 
 enum {
     VIDEO_RAM = 0x3C00,
-    TEXT_BYTES = 32
+    TEXT_BYTES = 32,
+    STRAY_CELLS = 4
 };
 
 /* Halfway between 500 baud and its own 261. */
@@ -47,6 +48,29 @@ static bool is_level1(const ht_layout *l, int size)
                 : sums && ends_there;
 }
 
+/* Where the record ends if a repeat explains why the signal goes on to `end`; else 0. The signal
+ * may end with a few cells of noise. */
+static int end_after_repeat(const ht_layout *l, int end, int size)
+{
+    for (int to = end; to > end - STRAY_CELLS && to > size * l->stride; to--) {
+        if (ht_layout_find_repeat(l, to, to - size * l->stride, &(ht_stretch){0}))
+            return to;
+    }
+    return 0;
+}
+
+/* Bytes may follow a record. But after a break in it, or if its sum holds with them too, they are
+ * more likely its own last bytes. */
+static bool overruns(const ht_layout *l, int end, int size)
+{
+    const int heard = end / l->stride;
+    int last = heard;
+    while (last > size && ht_layout_byte(l, 0, last - 1) == 0)
+        last--;
+    return last > size && (!ht_layout_is_unbroken(l, 0, size * l->stride) ||
+                           ht_layout_total(l, 0, HT_LEVEL1_HEAD, heard) == 0);
+}
+
 bool ht_layout_level1(ht_layout *l, bool asked_for)
 {
     if (!ht_layout_has(l, 0, HT_LEVEL1_HEAD))
@@ -64,11 +88,15 @@ bool ht_layout_level1(ht_layout *l, bool asked_for)
     const int end = signal_end(l, size);
     const int slip = abs(end - size * l->stride);
     const int unheard = ht_cells_count_unheard(l->cells.at, end);
-    if (slip <= 2 + unheard / 4 && !ht_layout_is_unbroken(l, 0, end))
+    const int repeated_to = end_after_repeat(l, end, size);
+    if (repeated_to > 0)
+        ht_layout_bridge(l, repeated_to, size);
+    else if (slip <= 2 + unheard / 4 && !ht_layout_is_unbroken(l, 0, end))
         ht_layout_bridge(l, end, size);
     else
         ht_layout_take(l, size);
     l->complete = ht_layout_size(l) == size;
-    ht_layout_add_sum(l, (ht_sum){HT_LEVEL1_HEAD, size - 1, -1});
+    const bool out_of_step = l->slips == 0 && overruns(l, end, size);
+    ht_layout_add_sum(l, (ht_sum){HT_LEVEL1_HEAD, size - 1, -1, out_of_step});
     return true;
 }

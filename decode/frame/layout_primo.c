@@ -42,6 +42,15 @@ static bool sum_holds(const ht_layout *l, int at, int size)
            ht_layout_total(l, at, 1, size - 1) == ht_layout_byte(l, at, size - 1);
 }
 
+/* Whether the run of FF begins where a record of `size` bytes ends. One that has lost cells takes
+ * its last bytes from the run, which leaves that short. */
+static bool meets_run(const ht_layout *l, int size, int end)
+{
+    if (end < l->at + 8 * (size - 1))
+        return ht_layout_has(l, l->at, size) && ht_layout_byte(l, l->at, size - 1) != 0xFF;
+    return end <= l->at + 8 * (size + 1) || ht_layout_may_be(l, l->at, size, 0xFF);
+}
+
 static void take_record(ht_layout *l, uint8_t type)
 {
     const int offset = ht_layout_size(l);
@@ -49,7 +58,12 @@ static void take_record(ht_layout *l, uint8_t type)
     const int next = ht_find_sync(l->cells.at, l->machine, l->at, l->cells.count);
     const int end = next - RUN_BITS;
     const int slip = abs(end - l->at - 8 * size);
-    if (sum_holds(l, l->at, size) || next == l->cells.count)
+    const bool in_step = next == l->cells.count || meets_run(l, size, end);
+    const bool repeats = next < l->cells.count && end > l->at + 8 * size &&
+                         ht_layout_find_repeat(l, end, slip, &(ht_stretch){0});
+    if (repeats)
+        ht_layout_bridge(l, end, size);
+    else if (sum_holds(l, l->at, size) || next == l->cells.count)
         ht_layout_take(l, size);
     else if (end > l->at &&
              slip <= LARGEST_SLIP + ht_cells_count_unheard(l->cells.at + l->at, end - l->at) &&
@@ -58,7 +72,7 @@ static void take_record(ht_layout *l, uint8_t type)
     else
         ht_layout_bridge(
             l, ht_clamp_int(l->at + 8 * size, l->at, next - 24 > l->at ? next - 24 : l->at), size);
-    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1});
+    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1, !in_step && !repeats});
 }
 
 void ht_layout_primo(ht_layout *l, bool headed)

@@ -11,10 +11,12 @@ enum {
     SUSPECT_BELOW = 24 * HT_NAT
 };
 
-/* The chance that a block is wrong in a way that no confidence shows: in general, and when the
- * signal broke inside it. Such a block passes its sum once in 256 times. */
+/* The chance that a block is wrong in a way that no confidence shows: in general, when the
+ * signal broke inside it, and when its length is at odds with the signal. Such a block passes its
+ * sum once in 256 times. */
 static const double UNSEEN_FAULT = 2e-4;
 static const double UNSEEN_FAULT_AT_BREAK = 5e-3;
+static const double UNSEEN_FAULT_OUT_OF_STEP = 1;
 
 typedef struct {
     int bit; /* in the file */
@@ -98,9 +100,12 @@ double ht_checksum_repair(const ht_sum *sum, const ht_cell *bits, uint8_t *bytes
         allow_flip(&r, i, flip_effect(sum, bytes, s.at[i].bit), odds);
         total *= 1 + odds;
     }
+    const double fault = sum->out_of_step ? UNSEEN_FAULT_OUT_OF_STEP
+                         : s.broken       ? UNSEEN_FAULT_AT_BREAK
+                                          : UNSEEN_FAULT;
     /* One more wrong bit makes up for one of the others in about one case of 16. */
-    const double unseen = (s.broken ? UNSEEN_FAULT_AT_BREAK : UNSEEN_FAULT) / SUMS * total +
-                          expm1(s.others) * (total - r.all[0] + s.others) / 16;
+    const double unseen =
+        fault / SUMS * total + expm1(s.others) * (total - r.all[0] + s.others) / 16;
     const double doubt = 1 - r.best[0] / (r.all[0] + unseen);
     for (int i = 0; i < s.count && doubt < 0.5; i++) {
         if (r.flips[0] >> i & 1)

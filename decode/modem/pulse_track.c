@@ -20,7 +20,9 @@ static void measure_lengths(ht_pass *pass, const float *levels)
         const bool follows = k + 1 < beats->count && !beats->paused[k + 1] &&
                              ht_minf(levels[k], levels[k + 1]) > faintest;
         steps[k] = follows ? beats->time[k + 1] - beats->time[k] : usual;
-        usual += (steps[k] - usual) / 4;
+        /* A peak of noise after a file's last cell makes one odd step. */
+        usual +=
+            (ht_median3(steps[k], steps[k > 0 ? k - 1 : 0], steps[k > 1 ? k - 2 : 0]) - usual) / 4;
     }
     ht_running_median(steps, beats->length, beats->count);
 }
