@@ -9,7 +9,7 @@
 enum {
     VIDEO_RAM = 0x3C00,
     TEXT_BYTES = 32,
-    STRAY_CELLS = 4
+    STRAY_CELLS = 3
 };
 
 /* Halfway between 500 baud and its own 261. */
@@ -52,23 +52,22 @@ static bool is_level1(const ht_layout *l, int size)
  * may end with a few cells of noise. */
 static int end_after_repeat(const ht_layout *l, int end, int size)
 {
-    for (int to = end; to > end - STRAY_CELLS && to > size * l->stride; to--) {
+    for (int to = end; to >= end - STRAY_CELLS && to > size * l->stride; to--) {
         if (ht_layout_find_repeat(l, to, to - size * l->stride, &(ht_stretch){0}))
             return to;
     }
     return 0;
 }
 
-/* Bytes may follow a record. But after a break in it, or if its sum holds with them too, they are
- * more likely its own last bytes. */
+/* Bytes may follow a record. But after a break in it, or if they are no whole bytes, they are
+ * more likely its own last bits. */
 static bool overruns(const ht_layout *l, int end, int size)
 {
-    const int heard = end / l->stride;
-    int last = heard;
+    int last = end / l->stride;
     while (last > size && ht_layout_byte(l, 0, last - 1) == 0)
         last--;
-    return last > size && (!ht_layout_is_unbroken(l, 0, size * l->stride) ||
-                           ht_layout_total(l, 0, HT_LEVEL1_HEAD, heard) == 0);
+    return last > size &&
+           (!ht_layout_is_unbroken(l, 0, size * l->stride) || end % l->stride > STRAY_CELLS);
 }
 
 bool ht_layout_level1(ht_layout *l, bool asked_for)

@@ -30,6 +30,10 @@ static inline float ht_pulse_level_between(float clock, float next)
  * strong, or the level soon comes back. */
 bool ht_pulse_goes_on(const float *clocks, const bool *paused, int count);
 
+/* Whether a dropout of a cell or two shows in the first clock pulse or the next. Reads two more on
+ * each side. */
+bool ht_pulse_is_notched(const float *clocks, float noise);
+
 /* How far from its usual place the path looks for a data pulse, in samples. */
 static inline int ht_pulse_slack(const ht_timing *timing)
 {

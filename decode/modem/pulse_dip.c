@@ -10,7 +10,8 @@ enum {
 };
 
 static const float DEEPEST_DIP = 1 / 16.0F; /* below that, a pulse may be a neighbour's tail */
-static const float BYTE_GAP = 0.04F;        /* of a cell; about half of what a writer adds */
+static const float NOTCH = 0.9F;
+static const float BYTE_GAP = 0.04F; /* of a cell; about half of what a writer adds */
 
 static float period_before(const ht_pass *pass, int k)
 {
@@ -72,4 +73,10 @@ bool ht_pulse_goes_on(const float *clocks, const bool *paused, int count)
             return true;
     }
     return false;
+}
+
+bool ht_pulse_is_notched(const float *clocks, float noise)
+{
+    const float around = ht_minf(ht_maxf(clocks[-2], clocks[-1]), ht_maxf(clocks[2], clocks[3]));
+    return ht_minf(clocks[0], clocks[1]) < NOTCH * around - HT_FAINTEST * noise;
 }

@@ -16,6 +16,9 @@ static const float OUTLIER_SPREAD = 0.125F;
 static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float FEWEST_OUTLIERS = 1e-6F;
 
+static const float FAINTEST_LEFT = 0.05F; /* of the level */
+static const float FADED_ONE = 2;         /* nats */
+
 /* In nats: the path finds a peak of some height in any noise. */
 static const float PICKED_PEAK = 4.5F;
 
@@ -157,6 +160,18 @@ static float miss_cost(float miss, float variance, float level, const classes *c
     return ht_minf(as_noise, as_outlier);
 }
 
+/* The briefest dropouts take more from a data pulse than from the clock pulses beside it. What is
+ * left in the slot may then be all of a 1. */
+static bool may_have_faded(const ht_pass *pass, const slots *s, const classes *c, int k)
+{
+    const float level = pass->beats.level[k];
+    if (s->slot[k] < (c->mean[0] + FAINTEST_LEFT) * level || k < 2 || k + 3 >= pass->beats.count)
+        return false;
+    const float noise = sqrtf(ht_minf(s->variance[k - 2], s->variance[k + 3]));
+    return s->slot[k] > c->mean[0] * level + OUTLIER_FROM * noise &&
+           ht_pulse_is_notched(s->clock + k, noise);
+}
+
 static void weigh_beat(ht_pass *pass, const slots *s, const classes *c, int k)
 {
     ht_beats *beats = &pass->beats;
@@ -169,6 +184,8 @@ static void weigh_beat(ht_pass *pass, const slots *s, const classes *c, int k)
                               c->spread[bit] * expected_variance(s, k, bit), level, c, &width[bit]);
     float evidence = cost[0] - cost[1] + logf(width[0] / width[1]) / 2;
     ht_pulse_weigh_click(pass, k, s->driven[k], &evidence);
+    if (evidence < FADED_ONE && may_have_faded(pass, s, c, k))
+        evidence = FADED_ONE;
     beats->evidence[k] = evidence;
     beats->bit[k] = evidence > 0;
     beats->noise[k] = sqrtf(s->variance[k]);

@@ -61,7 +61,7 @@ FLOOR(merges, "stereo-holes", "copies-holes", "takes-holes", "takes-hiss")
 static void deep_dropouts(void **state)
 {
     (void)state;
-    assert_floor(SIM_500, NAMES("creases", "dropouts-20dB"), 2 * TRIALS, 1);
+    assert_floor(SIM_500, NAMES("creases", "dust", "dropouts-20dB"), 2 * TRIALS, 1);
 }
 
 static void relatives(void **state)

@@ -49,6 +49,7 @@ static const sim_case CASES[] = {
     {"print-through", {.print_through = 0.2}, false},
     {"dropouts-10dB", {.dropouts = 8, .dropout_db = 10}, false},
     {"creases", {.dropouts = 10, .dropout_s = 0.008, .dropout_db = 14, .hiss_db = 44}, false},
+    {"dust", {.dropouts = 4, .dropout_s = 0.003, .dropout_db = 14, .hiss_db = 44}, false},
     {"dropouts-20dB", {.dropouts = 6, .dropout_db = 20, .hiss_db = 44}, false},
 
     {"clipped", {.overload = 5}, false},
