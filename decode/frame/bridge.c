@@ -100,7 +100,7 @@ void ht_layout_bridge(ht_layout *l, int to, int count)
     else
         mend(l, to, slip, &mended);
     for (int end = l->stride; end <= mended.count; end += l->stride)
-        ht_cells_append(&l->bits, mended.at + end - 8, 8);
+        ht_layout_add_byte(l, mended.at + end - l->stride);
     l->failed |= mended.failed;
     ht_cells_free(&mended);
     l->at = to;

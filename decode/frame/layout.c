@@ -8,7 +8,8 @@
 
 enum {
     MAY_BE_AGAINST = 14 * HT_NAT,
-    MAY_BE_UNHEARD = 2
+    MAY_BE_UNHEARD = 2,
+    SURE_START_BIT = 6 * HT_NAT
 };
 
 int ht_layout_unheard(const ht_layout *l, int at, int count)
@@ -54,11 +55,19 @@ int ht_layout_bytes_by_time(const ht_layout *l, int to)
     return (int)lround(fmin(seconds / pace_s / l->stride, 65536));
 }
 
+/* A start bit that is 1 shows a slip, even if a second slip brings the structure back in step. */
+void ht_layout_add_byte(ht_layout *l, const ht_cell *cells)
+{
+    ht_cells_append(&l->bits, cells + l->stride - 8, 8);
+    const bool slipped = l->stride > 8 && cells[0].evidence > SURE_START_BIT && !l->bits.failed;
+    for (int i = 1; i <= 8 && slipped; i++)
+        ht_cell_weaken(&l->bits.at[l->bits.count - i], HT_JOLTED);
+}
+
 void ht_layout_take(ht_layout *l, int count)
 {
-    for (int i = 0; i < count && ht_layout_has(l, l->at, 1); i++, l->at += l->stride) {
-        ht_cells_append(&l->bits, ht_layout_cells(l, l->at, 0), 8);
-    }
+    for (int i = 0; i < count && ht_layout_has(l, l->at, 1); i++, l->at += l->stride)
+        ht_layout_add_byte(l, l->cells.at + l->at);
 }
 
 void ht_layout_take_rest(ht_layout *l)

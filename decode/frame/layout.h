@@ -9,6 +9,10 @@
 
 #include "decode/frame/copy.h"
 
+enum {
+    HT_JOLTED = 3 * HT_NAT /* the evidence that is left to a bit that may be out of place */
+};
+
 /* The bytes from `from` up to the one at `check` sum to that one times `sign`. */
 typedef struct {
     int from, check;
@@ -81,7 +85,8 @@ bool ht_layout_is_unbroken(const ht_layout *l, int from, int to);
 /* How many bytes fit between the next cell and a position, by the time between them. */
 int ht_layout_bytes_by_time(const ht_layout *l, int to);
 
-void ht_layout_take(ht_layout *l, int count); /* as far as there are bytes */
+void ht_layout_add_byte(ht_layout *l, const ht_cell *cells); /* with its start bit, if any */
+void ht_layout_take(ht_layout *l, int count);                /* as far as there are bytes */
 void ht_layout_take_rest(ht_layout *l);
 void ht_layout_add_missing(ht_layout *l, int count);
 /* Finds the one stretch, near the cells from the next up to `to`, that is about `distance` long and

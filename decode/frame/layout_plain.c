@@ -5,8 +5,7 @@
 #include "formats/records/records.h"
 
 enum {
-    RETURN = 0x0D,
-    JOLTED = 3 * HT_NAT
+    RETURN = 0x0D
 };
 
 /* Longer than the pauses of any known binary record. Only PRINT# may stop for longer. */
@@ -44,11 +43,9 @@ void ht_layout_plain(ht_layout *l)
         l->complete = ends_before_gap(l, end, next);
     }
     ht_layout_take(l, (end + 1) / l->stride);
-    /* A jump inside a byte, or a start bit that is 1, may be a splice, and nothing here could show
-     * that it is none. */
+    /* A jump inside a byte may be a splice, and nothing here could show that it is none. */
     for (int i = 0; i < l->bits.count; i++) {
-        const bool bad_start_bit = l->stride > 8 && l->cells.at[i / 8 * l->stride].evidence > 0;
-        if ((l->bits.at[i].broken && i % 8 != 0) || bad_start_bit)
-            ht_cell_weaken(&l->bits.at[i], JOLTED);
+        if (l->bits.at[i].broken && i % 8 != 0)
+            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
     }
 }

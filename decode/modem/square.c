@@ -18,11 +18,9 @@ enum {
 static const float SLACK = 0.11F;
 static const float EDGE_SPREAD = 0.4F;   /* samples */
 static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
-static const float EDGE_REACH = 0.25F;   /* of a cell */
 static const float HOLD_TRUST = 0.4F;
 static const float CLIPPED_HOLD_NATS = 3;
 static const float LEVEL_SLACK = 1.45F;
-static const float SILENT = 1e-6F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
 
@@ -69,30 +67,6 @@ static float expected_correlation(const ht_square_trellis *trellis, const ht_bea
     return expected;
 }
 
-static float opening_edge(const ht_pass *pass, const float *sum, int k)
-{
-    const float time = pass->beats.time[k];
-    const float reach = EDGE_REACH * pass->lock->timing.length[0];
-    return fabsf(ht_sum_at(sum, time + reach) - 2 * ht_sum_at(sum, time) +
-                 ht_sum_at(sum, time - reach));
-}
-
-/* At the end of a pause, part of the level that is held can pass for a cell; but no edge opens it.
- */
-static bool is_held_level(const ht_pass *pass, const float *sum, int k)
-{
-    enum {
-        COMPARED = 3
-    };
-    const ht_beats *beats = &pass->beats;
-    if (!pass->lock->modem->code->holds || !beats->paused[k] || k + COMPARED >= beats->count)
-        return false;
-    float usual = 0;
-    for (int i = 1; i <= COMPARED; i++)
-        usual += opening_edge(pass, sum, k + i) / COMPARED;
-    return opening_edge(pass, sum, k) < usual / 2;
-}
-
 /* Multiplies each beat's sign by the level that fits the cells around it. */
 static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
 {
@@ -120,10 +94,11 @@ static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
         const float level = mean_found[k] / ht_maxf(mean_expected[k], 1e-3F);
         /* A cell that clearly lacks the level of those around it is silence. */
         const float lack = 0.33F * level * expected[k] - found[k];
-        const bool silent = (lack > 0 && lack * lack > 9 * variance * expected[k]) ||
-                            is_held_level(pass, scratch[0], k);
-        beats->level[k] *= silent ? SILENT : ht_maxf(level, SILENT);
+        const bool silent = lack > 0 && lack * lack > 9 * variance * expected[k];
+        beats->level[k] *= silent ? HT_SILENT : ht_maxf(level, HT_SILENT);
     }
+    if (pass->lock->modem->code->holds)
+        ht_square_silence_holds(pass, scratch[0]);
 }
 
 /* Whether the path assumed levels so far from the fitted ones that it should be found again. */
@@ -144,7 +119,7 @@ static void spread_levels(ht_pass *pass, float *levels)
     float last = faintest_level(pass);
     int t = 0;
     for (int k = 0; k < beats->count; k++) {
-        if (fabsf(beats->level[k]) <= SILENT)
+        if (fabsf(beats->level[k]) <= HT_SILENT)
             continue;
         const float level = ht_maxf(fabsf(beats->level[k]), faintest_level(pass));
         for (; (float)t < beats->time[k]; t++)
@@ -273,7 +248,7 @@ static int last_before_pause(const ht_beats *beats, int k, int reach)
 {
     for (int last = k; last <= k + reach; last++) {
         if (last + 1 == beats->count || beats->paused[last + 1] ||
-            fabsf(beats->level[last + 1]) <= SILENT)
+            fabsf(beats->level[last + 1]) <= HT_SILENT)
             return last;
     }
     return -1;
@@ -332,7 +307,7 @@ void ht_square_weigh(ht_pass *pass)
                                     ht_pass_variance(pass, beats->middle[k] + 2 * HT_NOISE_BLOCK)));
         const float snr = level * sqrtf(strongest / quiet);
         presence[k] =
-            level > SILENT ? ht_clamp(HT_FAINTEST * (snr - 0.9F * HT_FAINTEST), -3, 3) : -100;
+            level > HT_SILENT ? ht_clamp(HT_FAINTEST * (snr - 0.9F * HT_FAINTEST), -3, 3) : -100;
     }
     ht_decide_heard(beats, presence);
 }

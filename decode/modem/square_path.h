@@ -60,6 +60,12 @@ void ht_square_margins(const ht_square_trellis *trellis, ht_pass *pass, const fl
  * off. */
 void ht_square_keep_phase(ht_pass *pass, const float *sum);
 
+/* The level of a beat that is no cell. */
+#define HT_SILENT 1e-6F
+
+/* If the level is held in pauses: silences the beats beside a pause that are only that level. */
+void ht_square_silence_holds(ht_pass *pass, const float *sum);
+
 /* Reads a running sum between its samples. */
 static inline float ht_sum_at(const float *sum, float time)
 {
