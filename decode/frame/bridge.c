@@ -26,12 +26,11 @@ static int suspicion(const ht_layout *l, int at)
     return 0;
 }
 
-/* A weak cell can explain a small slip only. */
-static seam find_seam(const ht_layout *l, int to, int slip)
+static seam find_seam(const ht_layout *l, int to)
 {
     seam s = {l->at, to, false};
     int worst = 0;
-    int weakest = slip < -l->stride ? 0 : SUSPECT_BELOW;
+    int weakest = SUSPECT_BELOW;
     for (int at = l->at; at <= to && at < l->cells.count; at++) {
         const int rank = at == l->at && !l->cells.at[at].unheard ? 0 : suspicion(l, at);
         const int evidence = abs(l->cells.at[at].evidence);
@@ -58,9 +57,12 @@ static bool has_room(const ht_layout *l, int at, int slip)
 /* The cells from l->at to `to`, with `slip` more or fewer at the seam. */
 static void mend(const ht_layout *l, int to, int slip, ht_cells *out)
 {
-    seam s = find_seam(l, to, slip);
-    const int reach = s.in_hole || has_room(l, s.last, slip) ? 0 : JOINT_CELLS;
-    if (s.last - s.first < -slip) { /* what goes is a repeat, which may as well end at the seam */
+    seam s = find_seam(l, to);
+    int reach = s.in_hole || has_room(l, s.last, slip) ? 0 : JOINT_CELLS;
+    if (s.last - s.first < -slip) {
+        /* Heard cells must go. A hole does not explain that, nor does a break if they are many. */
+        if (s.in_hole || slip < -l->stride)
+            reach = to - l->at;
         s.first = s.last + slip < l->at ? l->at : s.last + slip;
         s.last = s.first - slip;
     }

@@ -2,6 +2,7 @@
 #include "decode/frame/layout.h"
 
 #include "decode/frame/gaps.h"
+#include "decode/frame/leftover.h"
 #include "formats/records/records.h"
 
 enum {
@@ -33,9 +34,35 @@ static bool ends_before_gap(const ht_layout *l, int end, int next)
     return long_gap && !ht_layout_is_text(l, count);
 }
 
+/* Print-through can run on from a line of text without a gap. Returns where it begins, or 0. */
+static int find_echo(const ht_layout *l)
+{
+    int count = 0;
+    while (ht_layout_has(l, 0, count + 1) && ht_layout_byte(l, 0, count) >= ' ')
+        count++;
+    const int end = (count + 1) * l->stride;
+    if (end >= l->cells.count || ht_layout_byte(l, 0, count) != RETURN)
+        return 0;
+    return ht_is_echo(&l->cells, end, ht_island_end(&l->cells, end - 1, l->cells.count),
+                      ht_cells_level_db(&l->cells, 0, end))
+               ? end
+               : 0;
+}
+
+/* A jump inside a byte may be a splice, and nothing here could show that it is none. Nor is one
+ * between two bytes a mere pause, if the signal then ends inside a byte. */
+static void doubt_jumps(ht_layout *l, bool ends_in_step)
+{
+    for (int i = 1; i < l->bits.count; i++) {
+        if (l->bits.at[i].broken && (i % 8 != 0 || !ends_in_step))
+            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
+    }
+}
+
 void ht_layout_plain(ht_layout *l)
 {
-    int end = 0;
+    int end = find_echo(l);
+    l->complete = end > 0;
     for (int next = 0; next < l->cells.count && !l->complete;) {
         next = end = ht_island_end(&l->cells, next, l->cells.count);
         while (next < l->cells.count && l->cells.at[next].unheard)
@@ -43,9 +70,5 @@ void ht_layout_plain(ht_layout *l)
         l->complete = ends_before_gap(l, end, next);
     }
     ht_layout_take(l, (end + 1) / l->stride);
-    /* A jump inside a byte may be a splice, and nothing here could show that it is none. */
-    for (int i = 0; i < l->bits.count; i++) {
-        if (l->bits.at[i].broken && i % 8 != 0)
-            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
-    }
+    doubt_jumps(l, end % l->stride == 0);
 }

@@ -6,6 +6,7 @@
 
 enum {
     SURE = 10 * HT_NAT,
+    SHORTEST = 24,       /* cells; a shorter stretch comes again by chance */
     SPOILED_CELLS = 8,   /* at most, by the joint */
     FEWEST_CHANGES = 12, /* from bit to bit; a run of equal bits repeats at any distance */
 };
@@ -30,7 +31,8 @@ bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_stretch 
     const ht_cell *cells = l->cells.at;
     const int end = ht_clamp_int(to, 0, l->cells.count - distance);
     int candidates = 0;
-    for (int from = ht_clamp_int(l->at - 2 * distance, 0, l->at); from < end; from++) {
+    for (int from = ht_clamp_int(l->at - 2 * distance, 0, l->at);
+         from < end && distance >= SHORTEST; from++) {
         ht_stretch run = {from, from};
         while (run.to < end && may_be_equal(&cells[run.to], &cells[run.to + distance]))
             run.to++;

@@ -7,6 +7,7 @@
 enum {
     HT_PULSE_CELL_MIN = 16,  /* samples: 500 baud at well over double speed */
     HT_PULSE_CELL_MAX = 192, /* 250 baud at half speed */
+    HT_NOTCH_REACH = 5,
 };
 
 int ht_pulse_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
@@ -30,9 +31,9 @@ static inline float ht_pulse_level_between(float clock, float next)
  * strong, or the level soon comes back. */
 bool ht_pulse_goes_on(const float *clocks, const bool *paused, int count);
 
-/* Whether a dropout of a cell or two shows in the first clock pulse or the next. Reads two more on
- * each side. */
-bool ht_pulse_is_notched(const float *clocks, float noise);
+/* Whether a dropout of a cell or two shows in clock pulse `k` or the next. Reads
+ * HT_NOTCH_REACH more on each side. */
+bool ht_pulse_is_notched(const ht_pass *pass, const float *clocks, int k, float noise);
 
 /* How far from its usual place the path looks for a data pulse, in samples. */
 static inline int ht_pulse_slack(const ht_timing *timing)

@@ -6,12 +6,14 @@
 
 enum {
     LONGEST_DIP = 8, /* cells; the path follows a longer one by itself */
-    STEPS_AVERAGED = 6
+    STEPS_AVERAGED = 6,
+    CLICK_REACH = 10 /* samples */
 };
 
 static const float DEEPEST_DIP = 1 / 16.0F; /* below that, a pulse may be a neighbour's tail */
-static const float NOTCH = 0.9F;
-static const float BYTE_GAP = 0.04F; /* of a cell; about half of what a writer adds */
+static const float NOTCH = 0.9F;            /* of the level around it */
+static const float CLICK_LEFT = 0.5F;       /* of the energy that it takes */
+static const float BYTE_GAP = 0.04F;        /* of a cell; about half of what a writer adds */
 
 static float period_before(const ht_pass *pass, int k)
 {
@@ -75,8 +77,19 @@ bool ht_pulse_goes_on(const float *clocks, const bool *paused, int count)
     return false;
 }
 
-bool ht_pulse_is_notched(const float *clocks, float noise)
+/* A click lowers a pulse too, but leaves more over than it takes. */
+static bool is_struck(const ht_pass *pass, int k, float loss)
 {
-    const float around = ht_minf(ht_maxf(clocks[-2], clocks[-1]), ht_maxf(clocks[2], clocks[3]));
-    return ht_minf(clocks[0], clocks[1]) < NOTCH * around - HT_FAINTEST * noise;
+    const float *left = pass->residual + ht_round(pass->beats.time[k]) - CLICK_REACH;
+    return ht_dot(left, left, 2 * CLICK_REACH) > CLICK_LEFT * loss * loss * pass->pulse.energy;
+}
+
+bool ht_pulse_is_notched(const ht_pass *pass, const float *clocks, int k, float noise)
+{
+    float around = INFINITY; /* the weakest, as an echo lowers many */
+    for (int i = 2; i <= HT_NOTCH_REACH; i++)
+        around = ht_minf(around, ht_minf(clocks[k - i], clocks[k + 1 + i]));
+    const int lower = clocks[k] < clocks[k + 1] ? k : k + 1;
+    return clocks[lower] < NOTCH * around - HT_FAINTEST * noise &&
+           !is_struck(pass, lower, around - clocks[lower]);
 }

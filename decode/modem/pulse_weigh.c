@@ -17,7 +17,9 @@ static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float FEWEST_OUTLIERS = 1e-6F;
 
 static const float FAINTEST_LEFT = 0.05F; /* of the level */
-static const float FADED_ONE = 2;         /* nats */
+static const float NARROW = 0.75F;
+static const float FADED_ONE = 2; /* nats */
+static const float NOTCHED_ZERO = -6.7F;
 
 /* In nats: the path finds a peak of some height in any noise. */
 static const float PICKED_PEAK = 4.5F;
@@ -161,15 +163,22 @@ static float miss_cost(float miss, float variance, float level, const classes *c
 }
 
 /* The briefest dropouts take more from a data pulse than from the clock pulses beside it. What is
- * left in the slot may then be all of a 1. */
-static bool may_have_faded(const ht_pass *pass, const slots *s, const classes *c, int k)
+ * left in the slot may then be all of a 1, and if nothing is left, it may have been one. */
+static float allow_for_notch(const ht_pass *pass, const slots *s, const classes *c, int k,
+                             float evidence)
 {
-    const float level = pass->beats.level[k];
-    if (s->slot[k] < (c->mean[0] + FAINTEST_LEFT) * level || k < 2 || k + 3 >= pass->beats.count)
-        return false;
+    if (evidence >= FADED_ONE || k < HT_NOTCH_REACH || k + 1 + HT_NOTCH_REACH >= pass->beats.count)
+        return evidence;
     const float noise = sqrtf(ht_minf(s->variance[k - 2], s->variance[k + 3]));
-    return s->slot[k] > c->mean[0] * level + OUTLIER_FROM * noise &&
-           ht_pulse_is_notched(s->clock + k, noise);
+    if (!ht_pulse_is_notched(pass, s->clock, k, noise))
+        return evidence;
+    const float left = s->slot[k] - c->mean[0] * pass->beats.level[k];
+    if (left > ht_maxf(FAINTEST_LEFT * pass->beats.level[k], OUTLIER_FROM * noise))
+        return FADED_ONE;
+    /* In a wider dropout the clock pulses show how deep it is. */
+    const bool narrow =
+        s->clock[k - 1] > NARROW * s->clock[k - 2] && s->clock[k + 2] > NARROW * s->clock[k + 3];
+    return narrow ? ht_maxf(evidence, NOTCHED_ZERO) : evidence;
 }
 
 static void weigh_beat(ht_pass *pass, const slots *s, const classes *c, int k)
@@ -184,8 +193,7 @@ static void weigh_beat(ht_pass *pass, const slots *s, const classes *c, int k)
                               c->spread[bit] * expected_variance(s, k, bit), level, c, &width[bit]);
     float evidence = cost[0] - cost[1] + logf(width[0] / width[1]) / 2;
     ht_pulse_weigh_click(pass, k, s->driven[k], &evidence);
-    if (evidence < FADED_ONE && may_have_faded(pass, s, c, k))
-        evidence = FADED_ONE;
+    evidence = allow_for_notch(pass, s, c, k, evidence);
     beats->evidence[k] = evidence;
     beats->bit[k] = evidence > 0;
     beats->noise[k] = sqrtf(s->variance[k]);
