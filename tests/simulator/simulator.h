@@ -118,6 +118,7 @@ typedef struct {
 
 const sim_case *sim_case_at(size_t index);     /* NULL past the last one */
 const sim_damage *sim_named(const char *name); /* aborts on an unknown name */
+sim_damage sim_mixture(uint64_t seed);         /* several kinds at once, drawn by chance */
 
 /* ---- Recordings ---- */
 

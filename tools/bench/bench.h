@@ -17,6 +17,7 @@ struct bench {
 };
 
 bool bench_rescue(const struct bench *bench);
+bool bench_mixtures(const struct bench *bench);
 bool bench_noise(const struct bench *bench);
 bool bench_calibration(const struct bench *bench);
 bool bench_speed(const struct bench *bench);

@@ -16,6 +16,7 @@ static const struct section {
     bool (*run)(const struct bench *bench);
 } SECTIONS[] = {
     {"rescue", "Files rescued, by kind of damage", bench_rescue},
+    {"mixtures", "Files rescued from mixtures of damage", bench_mixtures},
     {"noise", "Files rescued in hiss, beside theory", bench_noise},
     {"calibration", "Whether the confidences are true", bench_calibration},
     {"speed", "Speed, beside a plain read", bench_speed},
