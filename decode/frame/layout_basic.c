@@ -2,6 +2,7 @@
  * the next line, so it checks its line's length, and tells where a line belongs after a hole. */
 #include "decode/frame/layout.h"
 
+#include "decode/frame/leftover.h"
 #include "formats/records/records.h"
 
 #include <stdlib.h>
@@ -153,8 +154,17 @@ static int find_anchor(const ht_layout *l, int from, int address)
     return -1;
 }
 
+/* A line that has gained a cell may still end in what reads as 00. The cell then shows after it. */
+static void doubt_last_line(ht_layout *l, int offset)
+{
+    for (int i = 8 * offset; i < l->bits.count; i++) {
+        if (!l->bits.at[i].ruled)
+            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
+    }
+}
+
 /* Carries the walk to the next line that can be placed, and returns its address; 0 if none. */
-static int cross_to_line(ht_layout *l, int address)
+static int cross_to_line(ht_layout *l, int address, int last_line)
 {
     const int to = find_anchor(l, l->at + 1, address);
     if (to < 0)
@@ -166,8 +176,30 @@ static int cross_to_line(ht_layout *l, int address)
     const bool as_written = cells % l->stride == 0 && ht_layout_is_unbroken(l, l->at, to);
     if (!as_written && address > 0 && found >= address && found - address < count + LARGEST_CUT)
         count = found - address;
+    if (count == 0 && !ht_layout_find_repeat(l, to, cells, &(ht_stretch){0}))
+        doubt_last_line(l, last_line);
     ht_layout_bridge(l, to, count);
     return found;
+}
+
+/* A link that is lost in a dropout or a pause can read as the end mark. Then the lines go on, each
+ * at the time that its address foretells or, after a pause, later. */
+static bool lines_go_on(const ht_layout *l, int address)
+{
+    const int end = l->at + 2 * l->stride;
+    if (address == 0 ||
+        (ht_is_written(&l->cells, l->at, end) && !l->cells.at[l->at].broken &&
+         !ht_is_echo(&l->cells, l->at, end, ht_cells_level_db(&l->cells, l->at - 256, l->at))))
+        return false;
+    for (int at = end; at < end + LARGEST_CUT * l->stride && ht_layout_has(l, at, SHORTEST_LINE);
+         at++) {
+        int length = 0;
+        const int due = own_address(l, at, &length) - address;
+        if (due >= 0 && due <= ht_layout_bytes_by_time(l, at) + TIMED_WITHIN + due / 8 &&
+            lines_chain(l, at, 2))
+            return true;
+    }
+    return false;
 }
 
 /* With no link to go by, the program ends where CLOAD would end it. */
@@ -184,8 +216,8 @@ static void take_to_three_zeros(ht_layout *l)
 static void walk_lines(ht_layout *l, int address, bool confirmed)
 {
     l->kind = HT_KIND_BASIC;
-    while (!l->bits.failed) {
-        const int offset = ht_layout_size(l);
+    for (int offset = ht_layout_size(l), last_line = offset; !l->bits.failed;
+         last_line = offset, offset = ht_layout_size(l)) {
         const line_fit fit = address > 0 ? next_line(l, address) : (line_fit){0};
         if (fit.length > 0) {
             address += fit.length;
@@ -193,13 +225,13 @@ static void walk_lines(ht_layout *l, int address, bool confirmed)
             ht_layout_rule(l, offset + fit.length - 1, 0, fit.lead);
             for (int i = 0; i < 2 && confirmed; i++)
                 ht_layout_rule(l, offset + i, (uint8_t)(address >> 8 * i), fit.lead);
-        } else if (is_end(l, l->at)) {
+        } else if (is_end(l, l->at) && !lines_go_on(l, address)) {
             ht_layout_take(l, 2);
             ht_layout_rule(l, offset, 0, HT_SUREST);
             ht_layout_rule(l, offset + 1, 0, HT_SUREST);
             l->complete = true;
             return;
-        } else if ((address = cross_to_line(l, address)) == 0) {
+        } else if ((address = cross_to_line(l, address, last_line)) == 0) {
             take_to_three_zeros(l);
             return;
         }

@@ -20,6 +20,9 @@ static const float EDGE_SPREAD = 0.4F;   /* samples */
 static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
 static const float HOLD_TRUST = 0.4F;
 static const float CLIPPED_HOLD_NATS = 3;
+static const float FADED_SHARE = 0.45F;
+static const float FADED_FROM = 4; /* standard errors */
+static const float FADED_NATS = 5;
 static const float LEVEL_SLACK = 1.45F;
 /* Margins include the path's own costs, which do not grow with the signal. */
 static const float MOST_SHARPENING = 8;
@@ -278,6 +281,25 @@ static float trusted(const ht_pass *pass, int k, float nats, bool distorted)
     return ht_minf(HOLD_TRUST * nats, distorted ? CLIPPED_HOLD_NATS : INFINITY);
 }
 
+/* Whether a cell clearly lacks much of the level around it. The path then picks the bit with the
+ * less energy, and its margin means nothing. */
+static bool is_faded(const ht_square_trellis *trellis, const ht_pass *pass, int k, float variance)
+{
+    const ht_beats *beats = &pass->beats;
+    const float energy = trellis->energy[beats->bit[k]];
+    const float lack =
+        -cell_correlation(beats, k, pass->scratch[0]) / copysignf(energy, beats->level[k]);
+    return lack > FADED_SHARE * fabsf(beats->level[k]) &&
+           lack * lack * energy > FADED_FROM * FADED_FROM * variance;
+}
+
+/* The variance that a cell would have without what goes wrong in it, or in a pause beside it. */
+static float variance_around(const ht_pass *pass, int k)
+{
+    return ht_minf(ht_pass_variance(pass, pass->beats.middle[k] - 2 * HT_NOISE_BLOCK),
+                   ht_pass_variance(pass, pass->beats.middle[k] + 2 * HT_NOISE_BLOCK));
+}
+
 void ht_square_weigh(ht_pass *pass)
 {
     ht_beats *beats = &pass->beats;
@@ -292,19 +314,16 @@ void ht_square_weigh(ht_pass *pass)
     float *presence = pass->scratch[1];
     for (int k = 0; k < beats->count; k++) {
         const float variance = scale * variance_at(pass, k);
+        const float quiet = ht_minf(variance, scale * variance_around(pass, k));
+        const float most = is_faded(&trellis, pass, k, quiet) ? FADED_NATS : INFINITY;
         const float level = beats->level[k] = fabsf(beats->level[k]);
         const float sharpening =
             ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
         const float nats =
             trusted(pass, k, (pass->trial ? 1 : beats->evidence[k]) * sharpening, distorted);
-        beats->evidence[k] = beats->bit[k] ? nats : -nats;
+        beats->evidence[k] = (beats->bit[k] ? 1.0F : -1.0F) * ht_minf(nats, most);
         beats->error[k] /= sqrtf(scale);
         beats->noise[k] = sqrtf(variance / strongest);
-        /* What a pause leaves unexplained must not deafen the cells beside it. */
-        const float quiet =
-            ht_minf(variance,
-                    scale * ht_minf(ht_pass_variance(pass, beats->middle[k] - 2 * HT_NOISE_BLOCK),
-                                    ht_pass_variance(pass, beats->middle[k] + 2 * HT_NOISE_BLOCK)));
         const float snr = level * sqrtf(strongest / quiet);
         presence[k] =
             level > HT_SILENT ? ht_clamp(HT_FAINTEST * (snr - 0.9F * HT_FAINTEST), -3, 3) : -100;
