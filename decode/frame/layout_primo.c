@@ -51,28 +51,33 @@ static bool meets_run(const ht_layout *l, int size, int end)
     return end <= l->at + 8 * (size + 1) || ht_layout_may_be(l, l->at, size, 0xFF);
 }
 
+/* Where the cells of a record end whose sum does not hold, given the next one's first cell. */
+static int find_end(const ht_layout *l, int size, int next)
+{
+    const int end = next - RUN_BITS;
+    if (end > l->at &&
+        abs(end - l->at - 8 * size) <=
+            LARGEST_SLIP + ht_cells_count_unheard(l->cells.at + l->at, end - l->at) &&
+        ht_layout_is_unbroken(l, end + 8, next))
+        return end;
+    return ht_clamp_int(l->at + 8 * size, l->at, next - 24 > l->at ? next - 24 : l->at);
+}
+
 static void take_record(ht_layout *l, uint8_t type)
 {
     const int offset = ht_layout_size(l);
     const int size = size_as(l, type);
     const int next = ht_find_sync(l->cells.at, l->machine, l->at, l->cells.count);
+    const bool is_last = next == l->cells.count;
     const int end = next - RUN_BITS;
-    const int slip = abs(end - l->at - 8 * size);
-    const bool in_step = next == l->cells.count || meets_run(l, size, end);
-    const bool repeats = next < l->cells.count && end > l->at + 8 * size &&
-                         ht_layout_find_repeat(l, end, slip, &(ht_stretch){0});
-    if (repeats)
-        ht_layout_bridge(l, end, size);
-    else if (sum_holds(l, l->at, size) || next == l->cells.count)
-        ht_layout_take(l, size);
-    else if (end > l->at &&
-             slip <= LARGEST_SLIP + ht_cells_count_unheard(l->cells.at + l->at, end - l->at) &&
-             ht_layout_is_unbroken(l, end + 8, next))
-        ht_layout_bridge(l, end, size);
+    const bool repeats =
+        !is_last && ht_layout_find_repeat(l, end, end - l->at - 8 * size, &(ht_stretch){0});
+    const bool in_step = is_last || repeats || meets_run(l, size, end);
+    if (repeats || !(is_last || sum_holds(l, l->at, size)))
+        ht_layout_bridge(l, repeats ? end : find_end(l, size, next), size);
     else
-        ht_layout_bridge(
-            l, ht_clamp_int(l->at + 8 * size, l->at, next - 24 > l->at ? next - 24 : l->at), size);
-    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1, !in_step && !repeats});
+        ht_layout_take(l, size);
+    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1, !in_step});
 }
 
 void ht_layout_primo(ht_layout *l, bool headed)

@@ -91,51 +91,6 @@ static void what_is_past_rescue_is_never_called_sound(void **state)
     }
 }
 
-/* Tapes on which the decoder once went wrong. */
-static void known_traps(void **state)
-{
-    (void)state;
-    static const struct {
-        const char *name;
-        uint64_t seed;
-        sim_signal signal;
-        sim_outcome worst;
-    } TRAPS[] = {
-        {"hiss+1dB", 28, SIM_500, SIM_EXACT},      /* noise after the file moved its last slot */
-        {"8kHz", 2, SIM_500, SIM_EXACT},           /* a leader was taken at four times its period */
-        {"cut-short", 0, SIM_250, SIM_LOST},       /* it passed for an unknown record */
-        {"deck-dubbed", 1, SIM_1500, SIM_EXACT},   /* the long first start bit was not heard */
-        {"hole", 12, SIM_1500, SIM_LOST},          /* a block mark slipped into an end mark */
-        {"clipped", 0, SIM_CGENIE, SIM_LOST},      /* the level held at the end made a sure 0 */
-        {"deck-tinny", 10, SIM_CGENIE, SIM_EXACT}, /* it was taken for 1500 baud */
-        {"hum", 42, SIM_PRIMO, SIM_EXACT}, /* the whitener learned to cancel a run of ones */
-        {"print-through", 41, SIM_500, SIM_EXACT},     /* its echo took over its last cell */
-        {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech spoiled a file's end */
-        {"flutter-3%", 43, SIM_500_MODEL3,
-         SIM_EXACT}, /* a narrow pulse, read late, passed for a click */
-        {"print-through", 203, SIM_500_MODEL3, SIM_EXACT}, /* the echo of its start made a file */
-        {"whole-side", 201, SIM_250, SIM_EXACT},           /* music took over a slow file's end */
-        {"shoebox", 200, SIM_250, SIM_DOUBTED}, /* a cell cut by a hole kept two copies apart */
-        {"long-pauses", 205, SIM_CGENIE, SIM_EXACT}, /* the level held in a pause made a 0 */
-        {"fair", 14, SIM_PRIMO, SIM_EXACT},          /* its header was taken for a Colour Genie's */
-        {"takes-hiss", 902, SIM_500_MODEL3, SIM_EXACT}, /* noise shortened its last cell */
-        {"repeat", 903, SIM_1500, SIM_LOST},            /* the joint lay in a line's last byte */
-        {"repeat", 1072, SIM_1500, SIM_EXACT},          /* it passed for junk between blocks */
-        {"repeat", 1125, SIM_PRIMO, SIM_EXACT},         /* it was cut out at the wrong place */
-        {"repeat", 1038, SIM_250, SIM_LOST},            /* the sum held by chance */
-        {"splice", 1111, SIM_PRIMO, SIM_LOST},          /* the same */
-        {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED},    /* the held level passed for more cells */
-        {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
-    };
-    for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
-        const sim_outcome outcome =
-            sim_trial(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed);
-        if (outcome > TRAPS[i].worst)
-            fail_msg("%s, %s: %s", sim_signal_name(TRAPS[i].signal), TRAPS[i].name,
-                     sim_outcome_name(outcome));
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,7 +107,6 @@ int main(void)
         cmocka_unit_test(whole_sides),
         cmocka_unit_test(what_is_past_rescue_is_never_called_sound),
         cmocka_unit_test(deep_dropouts),
-        cmocka_unit_test(known_traps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,100 @@
+/* Simulated tapes that are known to mislead a decoder, each with the mistake that it invites. */
+#include "tests/simulator/simulator.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+static void assert_outcome(sim_signal signal, const sim_damage *damage, uint64_t seed,
+                           sim_outcome worst)
+{
+    const sim_outcome outcome = sim_trial(signal, damage, seed);
+    if (outcome > worst)
+        fail_msg("%s, seed %u: %s", sim_signal_name(signal), (unsigned)seed,
+                 sim_outcome_name(outcome));
+}
+
+static void named_damage(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *name;
+        uint64_t seed;
+        sim_signal signal;
+        sim_outcome worst;
+    } TRAPS[] = {
+        {"hiss+1dB", 28, SIM_500, SIM_EXACT},      /* noise after the file moved its last slot */
+        {"8kHz", 2, SIM_500, SIM_EXACT},           /* a leader was taken at four times its period */
+        {"cut-short", 0, SIM_250, SIM_LOST},       /* it passed for an unknown record */
+        {"deck-dubbed", 1, SIM_1500, SIM_EXACT},   /* the long first start bit was not heard */
+        {"hole", 12, SIM_1500, SIM_LOST},          /* a block mark slipped into an end mark */
+        {"clipped", 0, SIM_CGENIE, SIM_LOST},      /* the level held at the end made a sure 0 */
+        {"deck-tinny", 10, SIM_CGENIE, SIM_EXACT}, /* it was taken for 1500 baud */
+        {"hum", 42, SIM_PRIMO, SIM_EXACT}, /* the whitener learned to cancel a run of ones */
+        {"print-through", 41, SIM_500, SIM_EXACT},     /* its echo took over its last cell */
+        {"whole-side", 43, SIM_500_MODEL3, SIM_EXACT}, /* speech spoiled a file's end */
+        {"flutter-3%", 43, SIM_500_MODEL3,
+         SIM_EXACT}, /* a narrow pulse, read late, passed for a click */
+        {"print-through", 203, SIM_500_MODEL3, SIM_EXACT}, /* the echo of its start made a file */
+        {"whole-side", 201, SIM_250, SIM_EXACT},           /* music took over a slow file's end */
+        {"shoebox", 200, SIM_250, SIM_DOUBTED}, /* a cell cut by a hole kept two copies apart */
+        {"long-pauses", 205, SIM_CGENIE, SIM_EXACT}, /* the level held in a pause made a 0 */
+        {"fair", 14, SIM_PRIMO, SIM_EXACT},          /* its header was taken for a Colour Genie's */
+        {"takes-hiss", 902, SIM_500_MODEL3, SIM_EXACT}, /* noise shortened its last cell */
+        {"repeat", 903, SIM_1500, SIM_LOST},            /* the joint lay in a line's last byte */
+        {"repeat", 1072, SIM_1500, SIM_EXACT},          /* it passed for junk between blocks */
+        {"repeat", 1125, SIM_PRIMO, SIM_EXACT},         /* it was cut out at the wrong place */
+        {"repeat", 1038, SIM_250, SIM_LOST},            /* the sum held by chance */
+        {"splice", 1111, SIM_PRIMO, SIM_LOST},          /* the same */
+        {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED},    /* the held level passed for more cells */
+        {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
+    };
+    for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
+        assert_outcome(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed, TRAPS[i].worst);
+}
+
+static void mixtures(void **state)
+{
+    (void)state;
+    static const struct {
+        uint64_t seed;
+        sim_signal signal;
+    } TRAPS[] = {
+        {328, SIM_500},         /* a line that gained a cell still ended in 00 */
+        {2048, SIM_500},        /* a data record ran on into its echo */
+        {2661, SIM_500},        /* a dropout took a data pulse whole */
+        {3828, SIM_500_MODEL3}, /* a link in a dropout read as the end mark */
+        {5354, SIM_CGENIE},     /* two faded cells had a wide margin */
+    };
+    for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
+        const sim_damage damage = sim_mixture(TRAPS[i].seed);
+        assert_outcome(TRAPS[i].signal, &damage, TRAPS[i].seed, SIM_LOST);
+    }
+}
+
+static void a_hole_between_two_bytes_is_no_pause(void **state)
+{
+    (void)state;
+    const sim_damage damage = {.kind = SIM_DATA, .holes = 1, .hole_s = 0.005, .leader_bytes = 64};
+    assert_outcome(SIM_500, &damage, 1, SIM_LOST);
+}
+
+static void extra_cells_are_not_laid_to_a_later_pause(void **state)
+{
+    (void)state;
+    const sim_damage damage = {
+        .kind = SIM_BASIC, .repeat_s = 0.006, .pauses = 60, .pause_s = 0.01, .leader_bytes = 64};
+    assert_outcome(SIM_500, &damage, 48, SIM_LOST);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(named_damage),
+        cmocka_unit_test(mixtures),
+        cmocka_unit_test(a_hole_between_two_bytes_is_no_pause),
+        cmocka_unit_test(extra_cells_are_not_laid_to_a_later_pause),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
