@@ -2,6 +2,8 @@
  * equal those a fixed distance later, so it can be cut out far from the joint. */
 #include "decode/frame/layout.h"
 
+#include "decode/frame/leftover.h"
+
 #include <stdlib.h>
 
 enum {
@@ -37,7 +39,9 @@ bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_stretch 
         while (run.to < end && may_be_equal(&cells[run.to], &cells[run.to + distance]))
             run.to++;
         if (run.to - run.from >= distance - SPOILED_CELLS &&
-            count_changes(cells, run) >= FEWEST_CHANGES) {
+            count_changes(cells, run) >= FEWEST_CHANGES &&
+            !ht_is_echo(&l->cells, run.from + distance, run.to + distance,
+                        ht_cells_level_db(&l->cells, run.from, run.to))) {
             *found = run;
             candidates++;
         }

@@ -47,6 +47,7 @@ static void named_damage(void **state)
         {"repeat", 1125, SIM_PRIMO, SIM_EXACT},         /* it was cut out at the wrong place */
         {"repeat", 1038, SIM_250, SIM_LOST},            /* the sum held by chance */
         {"splice", 1111, SIM_PRIMO, SIM_LOST},          /* the same */
+        {"attic", 1200, SIM_250, SIM_EXACT},            /* its echo passed for a repeat */
         {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED},    /* the held level passed for more cells */
         {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
     };
