@@ -76,9 +76,13 @@ static bool needs_search(ht_receiver *r, window w, int64_t at, int64_t to)
         r->watch.audit_gap = SLICE / 2; /* what comes next may be anything */
         return true;
     }
+    /* At twice its period any file reads as ones, so equal bits are audited within the look-back.
+     */
+    const bool audit =
+        at >= r->watch.next_audit || (!fit.varied && at >= r->watch.searched + LOOKBACK / 2);
     /* A leader fits many locks, and one that has got used to a poor fit may be the wrong one. */
     return !fits_as_usual(r, &fit) || (fit.varied && !r->lock.proven) || (data_begins && !good) ||
-           (fit.residual > POOR_FIT * fit.power && at >= r->watch.next_audit);
+           (fit.residual > POOR_FIT * fit.power && audit);
 }
 
 static bool search_at(ht_receiver *r, window w, int64_t at, int64_t to)

@@ -41,14 +41,15 @@ static void named_damage(void **state)
         {"shoebox", 200, SIM_250, SIM_DOUBTED}, /* a cell cut by a hole kept two copies apart */
         {"long-pauses", 205, SIM_CGENIE, SIM_EXACT}, /* the level held in a pause made a 0 */
         {"fair", 14, SIM_PRIMO, SIM_EXACT},          /* its header was taken for a Colour Genie's */
-        {"takes-hiss", 902, SIM_500_MODEL3, SIM_EXACT}, /* noise shortened its last cell */
-        {"repeat", 903, SIM_1500, SIM_LOST},            /* the joint lay in a line's last byte */
-        {"repeat", 1072, SIM_1500, SIM_EXACT},          /* it passed for junk between blocks */
-        {"repeat", 1125, SIM_PRIMO, SIM_EXACT},         /* it was cut out at the wrong place */
-        {"repeat", 1038, SIM_250, SIM_LOST},            /* the sum held by chance */
-        {"splice", 1111, SIM_PRIMO, SIM_LOST},          /* the same */
-        {"attic", 1200, SIM_250, SIM_EXACT},            /* its echo passed for a repeat */
-        {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED},    /* the held level passed for more cells */
+        {"takes-hiss", 902, SIM_500_MODEL3, SIM_EXACT},    /* noise shortened its last cell */
+        {"repeat", 903, SIM_1500, SIM_LOST},               /* the joint lay in a line's last byte */
+        {"repeat", 1072, SIM_1500, SIM_EXACT},             /* it passed for junk between blocks */
+        {"repeat", 1125, SIM_PRIMO, SIM_EXACT},            /* it was cut out at the wrong place */
+        {"repeat", 1038, SIM_250, SIM_LOST},               /* the sum held by chance */
+        {"splice", 1111, SIM_PRIMO, SIM_LOST},             /* the same */
+        {"whole-side", 1203, SIM_500_MODEL3, SIM_DOUBTED}, /* a lock from speech kept a file */
+        {"attic", 1200, SIM_250, SIM_EXACT},               /* its echo passed for a repeat */
+        {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED}, /* the held level passed for more cells */
         {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
