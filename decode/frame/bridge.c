@@ -79,7 +79,7 @@ static void mend(const ht_layout *l, int to, int slip, ht_cells *out)
 
 /* Goes over from the first hearing to the second in the middle of what they share. The joint may
  * lie in bytes that are already laid out, if chance let them pass. */
-static void cut_repeat(ht_layout *l, int to, int distance, ht_stretch repeat, ht_cells *out)
+static void cut_repeat(ht_layout *l, int to, int distance, ht_cell_range repeat, ht_cells *out)
 {
     const int cut = ht_clamp_int((repeat.from + repeat.to) / 2, l->at, to - distance);
     ht_cells_append(out, l->cells.at + l->at, cut - l->at);
@@ -96,7 +96,7 @@ void ht_layout_bridge(ht_layout *l, int to, int count)
         return;
     }
     ht_cells mended = {0};
-    ht_stretch repeat;
+    ht_cell_range repeat;
     if (slip < 0 && ht_layout_find_repeat(l, to, -slip, &repeat) && repeat.from <= to + slip)
         cut_repeat(l, to, -slip, repeat, &mended);
     else

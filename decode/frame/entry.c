@@ -3,6 +3,8 @@
  */
 #include "decode/frame/layout.h"
 
+#include "decode/frame/gaps.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -39,8 +41,26 @@ static double prior_of(const ht_layout *l, int address)
            (address < PROGRAMS_FROM ? EACH_IN_SYSTEM : EACH_IN_EMPTY_RAM);
 }
 
+/* An address where nothing was loaded, with ones straight after it, has more likely slipped. */
+static bool has_slipped(const ht_layout *l, int offset)
+{
+    if (prior_of(l, word_at(l, offset)) > EACH_IN_EMPTY_RAM)
+        return false;
+    const int end =
+        ht_island_end(&l->cells, l->at - 1, ht_clamp_int(l->at + BITS, 0, l->cells.count));
+    for (int at = l->at; at < end; at++) {
+        if (l->cells.at[at].evidence > WEAK_BELOW)
+            return true;
+    }
+    return false;
+}
+
 void ht_layout_settle_entry(ht_layout *l, int offset)
 {
+    if (has_slipped(l, offset)) {
+        ht_layout_doubt(l, offset);
+        return;
+    }
     const ht_cell *cells = l->bits.at + 8 * offset;
     int weak[BITS];
     int count = 0;

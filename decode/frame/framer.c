@@ -240,7 +240,9 @@ void ht_framer_run(ht_framer *framer, double horizon_s)
     closure state = silence_s > CLOSED_AFTER_S ? CLOSED : OPEN;
     if (silence_s > ABANDONED_AFTER_S || track->count > MOST_CELLS)
         state = FINAL;
-    if (state == OPEN ? !has_new_start(f) : state == CLOSED && track->count == f->tried_closed)
+    /* A file that lacks its end is not cut anew at every silence, which keeps the time linear. */
+    const bool has_grown = track->count > f->tried_closed + f->tried_closed / 8;
+    if (state == OPEN ? !has_new_start(f) : state == CLOSED && !has_grown)
         return;
 
     ht_drop_stray_islands(track, horizon_s - HT_ISLAND_GAP_S);

@@ -93,6 +93,22 @@ void ht_layout_rule(ht_layout *l, int offset, uint8_t value, int evidence)
     }
 }
 
+void ht_layout_doubt_jumps(ht_layout *l, int offset, bool between_bytes)
+{
+    for (int i = 8 * offset + 1; i < l->bits.count; i++) {
+        if (l->bits.at[i].broken && (i % 8 != 0 || between_bytes))
+            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
+    }
+}
+
+void ht_layout_doubt(ht_layout *l, int offset)
+{
+    for (int i = 8 * offset; i < l->bits.count; i++) {
+        if (!l->bits.at[i].ruled)
+            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
+    }
+}
+
 void ht_layout_add_sum(ht_layout *l, ht_sum sum)
 {
     if (sum.check >= ht_layout_size(l))

@@ -10,7 +10,8 @@
 #include "decode/frame/copy.h"
 
 enum {
-    HT_JOLTED = 3 * HT_NAT /* the evidence that is left to a bit that may be out of place */
+    HT_JOLTED = 3 * HT_NAT, /* the evidence that is left to a bit that may be out of place */
+    HT_STRAY_CELLS = 3,     /* so many may be noise at the end of a signal */
 };
 
 /* The bytes from `from` up to the one at `check` sum to that one times `sign`. */
@@ -22,7 +23,7 @@ typedef struct {
 
 typedef struct {
     int from, to;
-} ht_stretch;
+} ht_cell_range;
 
 typedef struct {
     /* The results. */
@@ -91,11 +92,15 @@ void ht_layout_take_rest(ht_layout *l);
 void ht_layout_add_missing(ht_layout *l, int count);
 /* Finds the one stretch, near the cells from the next up to `to`, that is about `distance` long and
  * comes again at once. */
-bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_stretch *found);
+bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_cell_range *found);
 /* Makes `count` bytes of the cells up to a position. */
 void ht_layout_bridge(ht_layout *l, int to, int count);
 /* Settles a byte that is already laid out, with this much evidence. */
 void ht_layout_rule(ht_layout *l, int offset, uint8_t value, int evidence);
+/* Weakens the bits from a byte on, or those of them that follow a jump. A jump may be a splice,
+ * which only a sum or a link could rule out. */
+void ht_layout_doubt(ht_layout *l, int offset);
+void ht_layout_doubt_jumps(ht_layout *l, int offset, bool between_bytes);
 void ht_layout_add_sum(ht_layout *l, ht_sum sum);
 
 /* Weighs the two bytes of a SYSTEM file's entry address against the blocks before them. */

@@ -154,15 +154,6 @@ static int find_anchor(const ht_layout *l, int from, int address)
     return -1;
 }
 
-/* A line that has gained a cell may still end in what reads as 00. The cell then shows after it. */
-static void doubt_last_line(ht_layout *l, int offset)
-{
-    for (int i = 8 * offset; i < l->bits.count; i++) {
-        if (!l->bits.at[i].ruled)
-            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
-    }
-}
-
 /* Carries the walk to the next line that can be placed, and returns its address; 0 if none. */
 static int cross_to_line(ht_layout *l, int address, int last_line)
 {
@@ -176,8 +167,9 @@ static int cross_to_line(ht_layout *l, int address, int last_line)
     const bool as_written = cells % l->stride == 0 && ht_layout_is_unbroken(l, l->at, to);
     if (!as_written && address > 0 && found >= address && found - address < count + LARGEST_CUT)
         count = found - address;
-    if (count == 0 && !ht_layout_find_repeat(l, to, cells, &(ht_stretch){0}))
-        doubt_last_line(l, last_line);
+    /* A line that has gained a cell may still end in what reads as 00. The cell shows after it. */
+    if (count == 0 && !ht_layout_find_repeat(l, to, cells, &(ht_cell_range){0}))
+        ht_layout_doubt(l, last_line);
     ht_layout_bridge(l, to, count);
     return found;
 }
@@ -272,6 +264,12 @@ static int find_first_address(const ht_layout *l, int first, bool *confirmed)
         address = own_address(l, at, &length) - (at - first) / l->stride;
         at += length * l->stride;
     }
+    /* After a slip no 00 may come for long. The lines that follow then seem part of the first. */
+    if (!*confirmed && best != usual && best > 0) {
+        ht_layout line = *l;
+        line.cells.count = first + fit_line(l, first, best).length * l->stride;
+        best = find_anchor(&line, first + 1, 0) >= 0 ? usual : best;
+    }
     return best;
 }
 
@@ -282,6 +280,12 @@ void ht_layout_basic(ht_layout *l)
         ht_layout_rule(l, i, HT_BASIC_HEADER, HT_SUREST);
     bool confirmed = false;
     const int address = find_first_address(l, l->at, &confirmed);
+    ht_layout_doubt_jumps(l, 0, false);
+    /* The first line's length is checked only by a start that is known. */
+    const int first_end = l->at + read_length(l, l->at) * l->stride;
+    if (address != ht_machine_get(l->machine)->basic_start &&
+        !ht_layout_is_unbroken(l, l->at, first_end))
+        ht_layout_doubt(l, header_size(l) - 1);
     walk_lines(l, address, confirmed);
 }
 

@@ -8,8 +8,7 @@
 
 enum {
     VIDEO_RAM = 0x3C00,
-    TEXT_BYTES = 32,
-    STRAY_CELLS = 3
+    TEXT_BYTES = 32
 };
 
 /* Halfway between 500 baud and its own 261. */
@@ -18,6 +17,11 @@ static const double SLOW_CELL_S = 0.0028;
 static int address_at(const ht_layout *l, int index)
 {
     return ht_layout_byte(l, 0, index) << 8 | ht_layout_byte(l, 0, index + 1);
+}
+
+static bool sum_holds(const ht_layout *l, int size)
+{
+    return ht_layout_has(l, 0, size) && ht_layout_total(l, 0, HT_LEVEL1_HEAD, size) == 0;
 }
 
 /* Where the signal stops, as near as can be to the end of `size` bytes. */
@@ -39,7 +43,7 @@ static bool is_level1(const ht_layout *l, int size)
     const int first_end = ht_island_end(&l->cells, 0, l->cells.count);
     const bool slow = ht_cells_pace_s(&l->cells, 0, first_end) > SLOW_CELL_S;
     const bool ends_there = abs(signal_end(l, size) - size * l->stride) < 2 * l->stride;
-    const bool sums = ht_layout_has(l, 0, size) && ht_layout_total(l, 0, HT_LEVEL1_HEAD, size) == 0;
+    const bool sums = sum_holds(l, size);
     if (size <= HT_LEVEL1_HEAD + 1 || address_at(l, 0) < VIDEO_RAM)
         return false;
     return slow ? sums || ends_there ||
@@ -52,22 +56,19 @@ static bool is_level1(const ht_layout *l, int size)
  * may end with a few cells of noise. */
 static int end_after_repeat(const ht_layout *l, int end, int size)
 {
-    for (int to = end; to >= end - STRAY_CELLS && to > size * l->stride; to--) {
-        if (ht_layout_find_repeat(l, to, to - size * l->stride, &(ht_stretch){0}))
+    for (int to = end; to >= end - HT_STRAY_CELLS && to > size * l->stride; to--) {
+        if (ht_layout_find_repeat(l, to, to - size * l->stride, &(ht_cell_range){0}))
             return to;
     }
     return 0;
 }
 
-/* Bytes may follow a record. But after a break in it, or if they are no whole bytes, they are
- * more likely its own last bits. */
-static bool overruns(const ht_layout *l, int end, int size)
+/* Whole bytes may follow an unbroken record. Anything else is more likely its own last bits. */
+static bool ends_in_step(const ht_layout *l, int end, int size)
 {
-    int last = end / l->stride;
-    while (last > size && ht_layout_byte(l, 0, last - 1) == 0)
-        last--;
-    return last > size &&
-           (!ht_layout_is_unbroken(l, 0, size * l->stride) || end % l->stride > STRAY_CELLS);
+    const int due = size * l->stride;
+    return end == due ||
+           (end > due && end % l->stride <= HT_STRAY_CELLS && ht_layout_is_unbroken(l, 0, due));
 }
 
 bool ht_layout_level1(ht_layout *l, bool asked_for)
@@ -87,7 +88,8 @@ bool ht_layout_level1(ht_layout *l, bool asked_for)
     const int end = signal_end(l, size);
     const int slip = abs(end - size * l->stride);
     const int unheard = ht_cells_count_unheard(l->cells.at, end);
-    const int repeated_to = end_after_repeat(l, end, size);
+    const bool in_step = ends_in_step(l, end, size);
+    const int repeated_to = in_step && sum_holds(l, size) ? 0 : end_after_repeat(l, end, size);
     if (repeated_to > 0)
         ht_layout_bridge(l, repeated_to, size);
     else if (slip <= 2 + unheard / 4 && !ht_layout_is_unbroken(l, 0, end))
@@ -95,7 +97,7 @@ bool ht_layout_level1(ht_layout *l, bool asked_for)
     else
         ht_layout_take(l, size);
     l->complete = ht_layout_size(l) == size;
-    const bool out_of_step = l->slips == 0 && overruns(l, end, size);
+    const bool out_of_step = l->slips == 0 && !in_step;
     ht_layout_add_sum(l, (ht_sum){HT_LEVEL1_HEAD, size - 1, -1, out_of_step});
     return true;
 }

@@ -49,14 +49,14 @@ static int find_echo(const ht_layout *l)
                : 0;
 }
 
-/* A jump inside a byte may be a splice, and nothing here could show that it is none. Nor is one
- * between two bytes a mere pause, if the signal then ends inside a byte. */
-static void doubt_jumps(ht_layout *l, bool ends_in_step)
+/* A slip in a header leaves a record of no known kind, with its blocks or lines at other bits. */
+static bool is_shifted(const ht_layout *l, int end)
 {
-    for (int i = 1; i < l->bits.count; i++) {
-        if (l->bits.at[i].broken && (i % 8 != 0 || !ends_in_step))
-            ht_cell_weaken(&l->bits.at[i], HT_JOLTED);
-    }
+    ht_layout record = *l;
+    record.cells.count = end;
+    return !ht_layout_is_text(l, end / l->stride - 1) &&
+           (end % l->stride > HT_STRAY_CELLS || ht_layout_has_system_block(&record) ||
+            ht_layout_has_basic_lines(&record, 0));
 }
 
 void ht_layout_plain(ht_layout *l)
@@ -69,6 +69,10 @@ void ht_layout_plain(ht_layout *l)
             next++;
         l->complete = ends_before_gap(l, end, next);
     }
+    const bool shifted = is_shifted(l, end);
     ht_layout_take(l, (end + 1) / l->stride);
-    doubt_jumps(l, end % l->stride == 0);
+    /* If the signal ends inside a byte, a jump between two bytes was no mere pause. */
+    ht_layout_doubt_jumps(l, 0, end % l->stride != 0);
+    if (shifted && l->bits.count > 0)
+        ht_layout_doubt(l, ht_layout_size(l) - 1);
 }

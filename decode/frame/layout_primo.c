@@ -70,13 +70,17 @@ static void take_record(ht_layout *l, uint8_t type)
     const int next = ht_find_sync(l->cells.at, l->machine, l->at, l->cells.count);
     const bool is_last = next == l->cells.count;
     const int end = next - RUN_BITS;
-    const bool repeats =
-        !is_last && ht_layout_find_repeat(l, end, end - l->at - 8 * size, &(ht_stretch){0});
-    const bool in_step = is_last || repeats || meets_run(l, size, end);
-    if (repeats || !(is_last || sum_holds(l, l->at, size)))
-        ht_layout_bridge(l, repeats ? end : find_end(l, size, next), size);
-    else
+    const bool sums = sum_holds(l, l->at, size);
+    bool in_step = is_last || meets_run(l, size, end);
+    if (!is_last && !(sums && in_step) &&
+        ht_layout_find_repeat(l, end, end - l->at - 8 * size, &(ht_cell_range){0})) {
+        ht_layout_bridge(l, end, size);
+        in_step = true;
+    } else if (is_last || sums) {
         ht_layout_take(l, size);
+    } else {
+        ht_layout_bridge(l, find_end(l, size, next), size);
+    }
     ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1, !in_step});
 }
 

@@ -188,7 +188,7 @@ static bool cross_to_mark(ht_layout *l, block last)
     int count = (to - l->at + l->stride / 2) / l->stride;
     if (between > 0 && !(is_junk && count < last.length))
         count = between * (last.length + BLOCK_EXTRA);
-    else if (ht_layout_find_repeat(l, to, to - l->at, &(ht_stretch){0}))
+    else if (ht_layout_find_repeat(l, to, to - l->at, &(ht_cell_range){0}))
         count = 0;
     ht_layout_bridge(l, to, count);
     return true;
@@ -230,6 +230,7 @@ static void walk_blocks(ht_layout *l)
         } else if (is_end(l, headed, last)) {
             ht_layout_take(l, END_SIZE);
             ht_layout_rule(l, offset, HT_SYSTEM_END, HT_SUREST);
+            ht_layout_doubt_jumps(l, offset, false);
             if (!l->bits.failed)
                 ht_layout_settle_entry(l, offset + 1);
             l->complete = true;
@@ -251,6 +252,7 @@ void ht_layout_system(ht_layout *l)
         ht_layout_bridge(l, first, HT_NAMED_HEADER_SIZE);
     else
         ht_layout_take(l, HT_NAMED_HEADER_SIZE);
+    ht_layout_doubt_jumps(l, 0, false);
     ht_layout_rule(l, 0, HT_SYSTEM_HEADER, HT_SUREST);
     walk_blocks(l);
 }

@@ -20,7 +20,7 @@ static bool may_be_equal(const ht_cell *a, const ht_cell *b)
             abs(b->evidence) < SURE);
 }
 
-static int count_changes(const ht_cell *cells, ht_stretch stretch)
+static int count_changes(const ht_cell *cells, ht_cell_range stretch)
 {
     int changes = 0;
     for (int at = stretch.from + 1; at < stretch.to; at++)
@@ -28,14 +28,14 @@ static int count_changes(const ht_cell *cells, ht_stretch stretch)
     return changes;
 }
 
-bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_stretch *found)
+bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_cell_range *found)
 {
     const ht_cell *cells = l->cells.at;
     const int end = ht_clamp_int(to, 0, l->cells.count - distance);
     int candidates = 0;
     for (int from = ht_clamp_int(l->at - 2 * distance, 0, l->at);
          from < end && distance >= SHORTEST; from++) {
-        ht_stretch run = {from, from};
+        ht_cell_range run = {from, from};
         while (run.to < end && may_be_equal(&cells[run.to], &cells[run.to + distance]))
             run.to++;
         if (run.to - run.from >= distance - SPOILED_CELLS &&

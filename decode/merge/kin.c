@@ -45,7 +45,9 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
         copy->machine == other->machine && copy->headed && other->headed &&
         fabs(copy->cells.at[0].seconds - other->cells.at[0].seconds) < SAME_START_S &&
         agreement.conflicts < agreement.agreed / 8;
-    const bool related = same_start || shares_content(copy, other, &agreement);
+
+    const bool related =
+        merged.cells.failed || same_start || shares_content(copy, other, &agreement);
     const ht_copy *worse = ht_is_better(copy, other) ? other : copy;
     if (!related) {
         ht_cells_free(&merged.cells);
@@ -117,28 +119,31 @@ void ht_join_channel(ht_copies *take, ht_copy copy)
     ht_copies_insert(take, place, copy);
 }
 
-static bool is_sound(const ht_copy *copy)
+static bool is_sound(const ht_copy *copy, bool *failed)
 {
     ht_file *file = ht_judge(copy);
+    *failed |= !file;
     const bool sound = file && ht_status_is_sound(ht_file_status(file));
     ht_file_destroy(file);
     return sound;
 }
 
 /* How well two copies from different takes fit, from 0 for not at all to 1. */
-static double take_fit(const ht_copy *a, const ht_copy *b)
+static double take_fit(const ht_copy *a, const ht_copy *b, bool *failed)
 {
     ht_agreement agreement;
     ht_copy merged = merge_into_better(a, b, HT_KIN_TAKE, &agreement);
+    *failed |= merged.cells.failed;
     ht_cells_free(&merged.cells);
     const int differences = agreement.conflicts + agreement.jumps;
-    if (!shares_content(a, b, &agreement) || (differences > 0 && is_sound(a) && is_sound(b)))
+    if (!shares_content(a, b, &agreement) ||
+        (differences > 0 && is_sound(a, failed) && is_sound(b, failed)))
         return 0;
     return 1.0 / (1 + differences);
 }
 
 /* The copy that fits best, the first among equals, looking on from `from` and then all round. */
-static int find_partner(const ht_copies *tape, const ht_copy *copy, int from, const bool *taken)
+static int find_partner(ht_copies *tape, const ht_copy *copy, int from, const bool *taken)
 {
     int best = -1;
     double best_fit = 0;
@@ -146,7 +151,8 @@ static int find_partner(const ht_copies *tape, const ht_copy *copy, int from, co
          step++) {
         const int i = (from + step) % tape->count;
         /* The parts of a file that a long hole has split belong to the same partner. */
-        const double fit = taken[i] && copy->headed ? 0 : take_fit(&tape->at[i], copy);
+        const double fit =
+            taken[i] && copy->headed ? 0 : take_fit(&tape->at[i], copy, &tape->failed);
         if (fit > best_fit) {
             best_fit = fit;
             best = i;
@@ -170,17 +176,18 @@ static void absorb_fragments(ht_copies *tape)
 {
     for (int i = 1; i < tape->count && !tape->failed; i++) {
         if (!tape->at[i].headed && tape->at[i - 1].kin & HT_KIN_TAKE &&
-            take_fit(&tape->at[i - 1], &tape->at[i]) > 0) {
+            take_fit(&tape->at[i - 1], &tape->at[i], &tape->failed) > 0) {
             i--;
             absorb_take(tape, i, ht_copies_remove(tape, i + 1));
         }
     }
 }
 
-/* Sets partners[i] for each copy of the take, or -1. Returns false when memory runs out. */
-static bool find_partners(const ht_copies *tape, const ht_copies *take, int *partners)
+/* Sets partners[i] for each copy of the take, or -1. */
+static void find_partners(ht_copies *tape, const ht_copies *take, int *partners)
 {
     bool *taken = calloc((size_t)tape->count + 1, sizeof *taken);
+    tape->failed |= !taken;
     for (int i = 0, last = 0; taken && i < take->count; i++) {
         partners[i] = find_partner(tape, &take->at[i], last, taken);
         if (partners[i] >= 0) {
@@ -189,13 +196,14 @@ static bool find_partners(const ht_copies *tape, const ht_copies *take, int *par
         }
     }
     free(taken);
-    return taken != NULL;
 }
 
 void ht_join_take(ht_copies *tape, ht_copies *take)
 {
     int *partners = calloc((size_t)take->count + 1, sizeof *partners);
-    tape->failed |= take->failed || !partners || !find_partners(tape, take, partners);
+    tape->failed |= take->failed || !partners;
+    if (!tape->failed)
+        find_partners(tape, take, partners);
     /* Backwards, so that a new copy goes before the partner of the one after it. */
     for (int i = take->count - 1, place = tape->count; i >= 0 && !tape->failed; i--) {
         const ht_copy copy = ht_copies_remove(take, i);
@@ -220,7 +228,8 @@ static bool add_twin(ht_copy *mended, const ht_copy *own, const ht_copy *twin)
         return false;
     ht_agreement agreement;
     ht_copy merged = ht_merge(mended->cells.at ? mended : own, twin, HT_KIN_TWIN, &agreement);
-    const bool same = agreement.conflicts == 0 && agreement.agreed >= FEWEST_AGREED &&
+    const bool same = agreement.conflicts + agreement.jumps == 0 &&
+                      agreement.agreed >= FEWEST_AGREED &&
                       agreement.agreed >= smaller_body(own, twin) / 4;
     ht_cells_free(same ? &mended->cells : &merged.cells);
     if (same)

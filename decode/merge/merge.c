@@ -7,6 +7,7 @@
 
 enum {
     SURE = 12 * HT_NAT,
+    WEAK = SURE / 2,
     BREAK_REACH = 8, /* a match may run this far past a break by chance */
 };
 
@@ -123,14 +124,14 @@ static void set_borrowed_times(ht_cells *cells, double pace_s)
     }
 }
 
-static int count_trouble(piece p)
+static int count_trouble(piece p, int weak_below)
 {
     int trouble = 0;
     const ht_cells *cells = &p.copy->cells;
     for (int i = ht_clamp_int(p.from - BREAK_REACH, 0, p.from);
          i < p.from + p.count + BREAK_REACH && i < cells->count; i++)
         trouble +=
-            cells->at[i].unheard + cells->at[i].broken + (abs(cells->at[i].evidence) < SURE / 2);
+            cells->at[i].unheard + cells->at[i].broken + (abs(cells->at[i].evidence) < weak_below);
     return trouble;
 }
 
@@ -173,8 +174,8 @@ static void add_between(merger *m, piece a, piece b, bool after_repeat)
         add_pairs(m, a.from, b.from, a.count);
         return;
     }
-    const int lead = count_trouble(b) - count_trouble(a);
-    m->agreement->jumps += lead == 0;
+    const int lead = count_trouble(b, WEAK) - count_trouble(a, WEAK);
+    m->agreement->jumps += lead == 0 || count_trouble(a, 0) + count_trouble(b, 0) == 0;
     const int head = side_by_side(a, b, 1, shorter_count(a, b), true);
     const int tail = side_by_side(a, b, -1, shorter_count(a, b) - head, true);
     add_pieces(m, a, b, head, tail, lead != 0 ? lead > 0 : (a.count > b.count) != after_repeat);
@@ -195,7 +196,7 @@ static void add_end(merger *m, piece a, piece b)
 {
     const bool both_whole = a.copy->complete && b.copy->complete;
     const bool from_own = a.copy->complete != b.copy->complete ? a.copy->complete
-                          : both_whole ? count_trouble(a) <= count_trouble(b)
+                          : both_whole ? count_trouble(a, WEAK) <= count_trouble(b, WEAK)
                                        : a.count >= b.count;
     const bool same_length = a.copy->body - a.from == b.copy->body - b.from;
     const int most = shorter_count(a, b);

@@ -78,13 +78,41 @@ static size_t proven_size(reader *in, const ht_leader *leader)
     return size;
 }
 
-/* Whatever follows it, a whole leader after a sound record is a true one. */
-static bool is_true_leader(reader *in, const ht_leader *leader, const ht_leader *next)
+/* How far the record reaches if it may run up to a leader; or, without one, to the image's end. */
+static size_t reach_to(reader *in, const ht_leader *leader, const ht_leader *far, bool *is_sound)
 {
-    bool is_sound = false;
-    if (!next->is_sure && next->sync - next->from >= ROM_LEADER_BITS)
-        reach(in, leader, next->sync, &is_sound);
-    return next->is_sure || is_sound;
+    if (!far)
+        return reach(in, leader, SIZE_MAX, is_sound);
+    /* The record's last bytes may have passed for the start of that leader. */
+    return reach(in, leader,
+                 far->machine == HT_MACHINE_HT ? far->sync : ht_min(far->from + 32, far->sync),
+                 is_sound);
+}
+
+static bool is_whole(const ht_leader *leader)
+{
+    return leader->sync - leader->from >= ROM_LEADER_BITS;
+}
+
+/* A record runs up to the first leader that opens a record or, after a sound one, is whole. It runs
+ * through one that is short, even so, if it turns out sound. */
+static size_t find_size(reader *in, const ht_leader *leader, ht_leader far, bool has_far,
+                        bool *is_sound)
+{
+    size_t size = 0;
+    bool is_settled = false;
+    for (int i = 0; i <= MAX_FALSE_LEADERS; i++) {
+        const bool is_barrier = !has_far || far.is_sure || i == MAX_FALSE_LEADERS;
+        if (is_barrier || is_whole(&far)) {
+            const size_t longer = reach_to(in, leader, has_far ? &far : NULL, is_sound);
+            size = *is_sound || !is_settled ? longer : size;
+            if (*is_sound || !has_far || (is_barrier && is_whole(&far)))
+                break;
+            is_settled |= is_barrier;
+        }
+        has_far = ht_next_leader(&in->image, far.sync + 8, &far);
+    }
+    return size;
 }
 
 /* Finds the leader after the record, and how many bytes the record needs in order to be sound. */
@@ -94,15 +122,8 @@ static bool find_next(reader *in, const ht_leader *leader, ht_leader *next, size
     size_t proven = proven_size(in, leader);
     bool found = ht_next_leader(
         image, proven ? leader->data + leader->stride * proven : leader->sync + 8, next);
-    ht_leader far = *next;
-    bool has_far = found;
-    far.is_sure = found && is_true_leader(in, leader, next);
-    for (int i = 0; has_far && !far.is_sure && i < MAX_FALSE_LEADERS; i++)
-        has_far = ht_next_leader(image, far.sync + 8, &far);
-    bool is_sound;
-    /* The record's last bytes may have passed for the start of that leader. */
-    size_t limit = far.machine == HT_MACHINE_HT ? far.sync : ht_min(far.from + 32, far.sync);
-    size_t size = reach(in, leader, has_far ? limit : SIZE_MAX, &is_sound);
+    bool is_sound = false;
+    size_t size = find_size(in, leader, *next, found, &is_sound);
     size_t end = leader->data + leader->stride * size;
     *needed = is_sound ? size : 0;
     return found && (next->sync >= end || ht_next_leader(image, end, next));

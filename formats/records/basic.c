@@ -10,6 +10,7 @@ enum {
     END_SIZE = 2,
     LONGEST_LINE = HT_BASIC_LINE_HEAD + 256, /* that a search accepts */
     LOWEST_RAM = 0x4000,
+    LOWEST_START = 0x42E9,
     SLIP_BYTES = 8, /* too few to be room made for machine code */
 };
 
@@ -255,15 +256,17 @@ static void read_header(const walk *state, size_t size)
         ht_scan_fault(scan, HT_STATUS_DAMAGED, size - 1, 1, "header: the name is lost");
 }
 
-/* Bytes lost from the first line, or added to it, shift the base of all lines alike. In a
- * recording the signal shows that; in an image, only a start that narrowly misses a usual one. */
+/* Bytes lost from the first line, or added to it, shift the base of all lines alike. Only a
+ * start that narrowly misses a usual one, or lies below them all, shows that. */
 static void check_start(const walk *state)
 {
     ht_scan *scan = state->scan;
-    if (scan->marks || is_usual_base(scan, (uint16_t)state->base))
+    if (is_usual_base(scan, (uint16_t)state->base))
         return;
+    const bool is_too_low =
+        (uint16_t)(state->base + (int32_t)ht_basic_header_size(scan->machine)) < LOWEST_START;
     for (int32_t slip = -SLIP_BYTES; slip <= SLIP_BYTES; slip++)
-        if (is_usual_base(scan, (uint16_t)(state->base + slip))) {
+        if (is_too_low || is_usual_base(scan, (uint16_t)(state->base + slip))) {
             ht_scan_fault(scan, HT_STATUS_DOUBTFUL, ht_basic_header_size(scan->machine), 2,
                           "the links suggest that the first line has lost or gained bytes");
             return;

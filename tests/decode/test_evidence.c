@@ -201,6 +201,73 @@ static void another_version_fills_none(void **state)
     ht_copies_free(&tape);
 }
 
+#define FIRST_BLOCK                                                                                \
+    "\x55"                                                                                         \
+    "ABC   "                                                                                       \
+    "\x3C\x18\x00\x70"                                                                             \
+    "ALMA KORTE SZILVA BARACK\xED"
+#define LAST_BLOCK                                                                                 \
+    "\x3C\x17\x00\x71"                                                                             \
+    "MEGGY DINNYE EPER MALNA\xA6"                                                                  \
+    "\x78\x00\x70"
+
+static void a_version_with_a_further_block_fills_none(void **state)
+{
+    (void)state;
+    const ht_bytes shorter = RIG_BYTES(FIRST_BLOCK LAST_BLOCK);
+    const ht_bytes longer = RIG_BYTES(FIRST_BLOCK "\x3C\x03\x00\x78"
+                                                  "DIO\x54" LAST_BLOCK);
+    ht_copies tape = {0};
+    ht_copies_insert(&tape, 0, make_copy(shorter, HT_KIND_SYSTEM));
+    ht_copies_insert(&tape, 1, make_copy(longer, HT_KIND_SYSTEM));
+    lose(&tape.at[0], 8 * DATA_AT, 16);
+    check_file(ht_best_file(&tape, 0), HT_STATUS_DAMAGED, (ht_bytes){0});
+    ht_copies_free(&tape);
+}
+
+static void a_slip_in_the_first_line_leaves_no_program_of_one_line(void **state)
+{
+    (void)state;
+    /* Its links put it at 5000h. Four bits on, the other lines hold no 00. */
+    ht_copy copy =
+        make_copy(RIG_BYTES("\xD3\xD3\xD3"
+                            "A\x17\x50\x11\x11\x93 KORTE SZILVA ALM\0\x1F\x50\x22\x22\x93 "
+                            "X\0\x27\x50\x33\x33\x93 Y\0\x2F\x50\x44\x44\x93 Z\0\0\0\0"),
+                  HT_KIND_BASIC);
+    memmove(copy.cells.at + 80, copy.cells.at + 84,
+            (size_t)(copy.cells.count - 84) * sizeof(ht_cell));
+    copy.cells.count -= 4;
+    ht_file *file = ht_judge(&copy);
+    assert_false(ht_status_is_sound(ht_file_status(file)));
+    ht_file_destroy(file);
+    ht_cells_free(&copy.cells);
+}
+
+static void a_jump_in_a_name_or_an_entry_address_leaves_doubt(void **state)
+{
+    (void)state;
+    const size_t places[] = {3, CODE.size - 2};
+    for (size_t i = 0; i < RIG_COUNT(places); i++) {
+        ht_copy copy = make_copy(CODE, HT_KIND_SYSTEM);
+        copy.cells.at[8 * places[i] + 6].broken = true;
+        check_copy(copy, HT_STATUS_DOUBTFUL, CODE);
+    }
+}
+
+static void a_level1_sum_proves_little_if_the_signal_is_too_long(void **state)
+{
+    (void)state;
+    const ht_bytes record = RIG_BYTES("\x50\x00\x50\x0A"
+                                      "ABCDABCD\x01\x02\xE9\0\0\0\0");
+    for (int lacking = 0; lacking <= 3; lacking += 3) {
+        ht_copy copy = make_copy(record, HT_KIND_SYSTEM);
+        copy.machine = HT_MACHINE_LEVEL1;
+        copy.cells.count -= lacking;
+        check_copy(copy, lacking ? HT_STATUS_DOUBTFUL : HT_STATUS_VERIFIED,
+                   (ht_bytes){record.data, record.size - 4});
+    }
+}
+
 static void two_versions_in_two_takes_stay_two(void **state)
 {
     (void)state;
@@ -227,6 +294,10 @@ int main(void)
         cmocka_unit_test(a_take_with_a_splice_gets_its_cells_from_the_other),
         cmocka_unit_test(a_twin_fills_a_hole),
         cmocka_unit_test(another_version_fills_none),
+        cmocka_unit_test(a_version_with_a_further_block_fills_none),
+        cmocka_unit_test(a_slip_in_the_first_line_leaves_no_program_of_one_line),
+        cmocka_unit_test(a_jump_in_a_name_or_an_entry_address_leaves_doubt),
+        cmocka_unit_test(a_level1_sum_proves_little_if_the_signal_is_too_long),
         cmocka_unit_test(two_versions_in_two_takes_stay_two),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -269,6 +269,20 @@ static void a_stump_after_a_program_is_no_part_of_it(void **state)
     assert_int_equal(ht_file_status(tape->files[1]), HT_STATUS_DAMAGED);
 }
 
+static void a_line_may_hold_a_short_leader_and_a_header(void **state)
+{
+    (void)state;
+    ht_bytes program = BYTES("\xD3\xD3\xD3N\xFA\x42\x0A\0\x93UUUUU\x7F\x69\xB4\xDA\x65\x60\0\0\0");
+    assert_bytes(ht_file_bytes(read_file(image(0, 255, 0xA5, program), DEFAULTS)), program);
+}
+
+static void no_program_starts_among_the_roms_variables(void **state)
+{
+    (void)state;
+    const ht_file *file = read_file(BYTES("\xD3\xD3\xD3N\x06\x42\x0A\0\x80\0\0\0"), DEFAULTS);
+    assert_int_equal(ht_file_status(file), HT_STATUS_DOUBTFUL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -287,6 +301,8 @@ int main(void)
         TEST(a_byte_lost_from_the_first_line_shows),
         TEST(data_before_the_first_leader_is_kept),
         TEST(links_do_not_wrap_round_memory),
+        TEST(a_line_may_hold_a_short_leader_and_a_header),
+        TEST(no_program_starts_among_the_roms_variables),
         TEST(a_stump_after_a_program_is_no_part_of_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
