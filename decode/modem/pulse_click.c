@@ -15,14 +15,20 @@ enum {
 
 static const float CLICK_OVER_NOISE = 28; /* in power: 5.3 standard deviations */
 static const float CLICK_OVER_PULSE = 0.02F;
+static const float CRACKLE = 0.5F;    /* of a pulse's energy */
+static const float UNSURE = 3;        /* nats */
 static const float SHIFT_COST = 1.5F; /* nats for each half of a sample */
 
 /* In nats. The click's own tails are noise of unknown strength, hence the logarithm. */
+static float cost_of(float energy, float power)
+{
+    return (WIDTH - BLANKED) / 2.0F * logf(ht_maxf(energy, 0) + power * WIDTH / 4 + 1e-20F);
+}
+
 static float cost_around_click(const float *residual, float power)
 {
-    const float energy =
-        ht_dot(residual, residual, WIDTH) - ht_largest_burst(residual, WIDTH, BLANKED);
-    return (WIDTH - BLANKED) / 2.0F * logf(ht_maxf(energy, 0) + power * WIDTH / 4 + 1e-20F);
+    return cost_of(ht_dot(residual, residual, WIDTH) - ht_largest_burst(residual, WIDTH, BLANKED),
+                   power);
 }
 
 /* The power of the residual on both sides, past any further click. */
@@ -56,7 +62,8 @@ bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence
     const int at = ht_clamp_int(ht_round(pass->beats.middle[beat]), 0, pass->count);
     const float *residual = pass->residual + at - REACH;
     const float peak = ht_square(ht_largest_magnitude(residual, WIDTH));
-    if (peak < CLICK_OVER_PULSE * level * level * pass->pulse.energy)
+    const float pulse_energy = level * level * pass->pulse.energy;
+    if (peak < CLICK_OVER_PULSE * pulse_energy)
         return false;
     const float power = power_nearby(pass->residual + at);
     if (peak < CLICK_OVER_NOISE * power)
@@ -75,6 +82,11 @@ bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence
         cost_of_1 =
             ht_minf(cost_of_1, cost_around_click(left, power) + SHIFT_COST * fabsf((float)halves));
     }
-    *evidence = cost_around_click(bare, power) - cost_of_1;
+    const float cost_of_0 = cost_around_click(bare, power);
+    /* If both readings leave much of a pulse's energy over, more has happened than one click. */
+
+    const bool crackles = ht_minf(cost_of_0, cost_of_1) > cost_of(CRACKLE * pulse_energy, power);
+    const float most = crackles ? UNSURE : INFINITY;
+    *evidence = ht_clamp(cost_of_0 - cost_of_1, -most, most);
     return true;
 }

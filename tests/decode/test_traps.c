@@ -90,11 +90,35 @@ static void extra_cells_are_not_laid_to_a_later_pause(void **state)
     assert_outcome(SIM_500, &damage, 48, SIM_LOST);
 }
 
+static void two_clicks_make_no_sure_pulse(void **state)
+{
+    (void)state;
+    static const float CLICK[] = {1.2F, 2, 0.8F};
+    const sim_damage damage = {.kind = SIM_BASIC,
+                               .file_size = 60,
+                               .leader_bytes = 48,
+                               .deck = SIM_DECK_HIFI,
+                               .polarity = 1};
+    for (size_t trial = 0; trial < 8; trial++) {
+        sim_recording recording = sim_record(SIM_500, &damage, 1);
+        sim_audio *take = &recording.takes[0];
+        const double slot_s = recording.bit_s[3 * 8] + 0.001; /* the name's first bit, a 0 */
+        float *at = take->samples + (size_t)(slot_s * take->rate_hz) + trial;
+        for (int i = 0; i < 3; i++) {
+            at[i + 12] += CLICK[i];
+            at[i] += CLICK[i];
+        }
+        assert_int_not_equal(sim_decode(&recording, NULL, NULL), SIM_SILENT);
+        sim_recording_free(&recording);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(named_damage),
         cmocka_unit_test(mixtures),
+        cmocka_unit_test(two_clicks_make_no_sure_pulse),
         cmocka_unit_test(a_hole_between_two_bytes_is_no_pause),
         cmocka_unit_test(extra_cells_are_not_laid_to_a_later_pause),
     };
