@@ -80,8 +80,11 @@ static bool is_echo_of(const ht_copy *echo, const ht_copy *loud)
     ht_agreement agreement;
     ht_copy merged = ht_merge(loud, echo, HT_KIN_TWIN, &agreement);
     ht_cells_free(&merged.cells);
+    /* Two programs may share a few statements, and nothing else be compared. */
+    const int heard = echo->body - ht_cells_count_unheard(echo->cells.at, echo->body);
+    const bool apart = echo->from_s > loud->to_s || echo->to_s < loud->from_s;
     return agreement.conflicts == 0 && agreement.agreed >= FEWEST_AGREED &&
-           !(echo->headed && echo->complete && echo->from_s > loud->to_s);
+           agreement.agreed >= heard / 2 && !(echo->headed && echo->complete && apart);
 }
 
 /* The echo goes, be it the copy or one of the take's. Returns true if it was the copy. */

@@ -47,6 +47,7 @@ static void named_damage(void **state)
         {"repeat", 1125, SIM_PRIMO, SIM_EXACT},            /* it was cut out at the wrong place */
         {"repeat", 1038, SIM_250, SIM_LOST},               /* the sum held by chance */
         {"splice", 1111, SIM_PRIMO, SIM_LOST},             /* the same */
+        {"whole-side", 7007, SIM_1500, SIM_EXACT},         /* a quiet file passed for an echo */
         {"whole-side", 1203, SIM_500_MODEL3, SIM_DOUBTED}, /* a lock from speech kept a file */
         {"attic", 1200, SIM_250, SIM_EXACT},               /* its echo passed for a repeat */
         {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED}, /* the held level passed for more cells */
