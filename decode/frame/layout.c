@@ -59,9 +59,8 @@ int ht_layout_bytes_by_time(const ht_layout *l, int to)
 void ht_layout_add_byte(ht_layout *l, const ht_cell *cells)
 {
     ht_cells_append(&l->bits, cells + l->stride - 8, 8);
-    const bool slipped = l->stride > 8 && cells[0].evidence > SURE_START_BIT && !l->bits.failed;
-    for (int i = 1; i <= 8 && slipped; i++)
-        ht_cell_weaken(&l->bits.at[l->bits.count - i], HT_JOLTED);
+    if (l->stride > 8 && cells[0].evidence > SURE_START_BIT && !l->bits.failed)
+        ht_layout_doubt(l, ht_layout_size(l) - 1);
 }
 
 void ht_layout_take(ht_layout *l, int count)

@@ -93,6 +93,7 @@ void ht_layout_add_missing(ht_layout *l, int count);
 /* Finds the one stretch, near the cells from the next up to `to`, that is about `distance` long and
  * comes again at once. */
 bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_cell_range *found);
+bool ht_layout_has_repeat(const ht_layout *l, int to, int distance);
 /* Makes `count` bytes of the cells up to a position. */
 void ht_layout_bridge(ht_layout *l, int to, int count);
 /* Settles a byte that is already laid out, with this much evidence. */

@@ -168,7 +168,7 @@ static int cross_to_line(ht_layout *l, int address, int last_line)
     if (!as_written && address > 0 && found >= address && found - address < count + LARGEST_CUT)
         count = found - address;
     /* A line that has gained a cell may still end in what reads as 00. The cell shows after it. */
-    if (count == 0 && !ht_layout_find_repeat(l, to, cells, &(ht_cell_range){0}))
+    if (count == 0 && !ht_layout_has_repeat(l, to, cells))
         ht_layout_doubt(l, last_line);
     ht_layout_bridge(l, to, count);
     return found;

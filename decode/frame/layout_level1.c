@@ -57,7 +57,7 @@ static bool is_level1(const ht_layout *l, int size)
 static int end_after_repeat(const ht_layout *l, int end, int size)
 {
     for (int to = end; to >= end - HT_STRAY_CELLS && to > size * l->stride; to--) {
-        if (ht_layout_find_repeat(l, to, to - size * l->stride, &(ht_cell_range){0}))
+        if (ht_layout_has_repeat(l, to, to - size * l->stride))
             return to;
     }
     return 0;

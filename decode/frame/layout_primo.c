@@ -72,8 +72,7 @@ static void take_record(ht_layout *l, uint8_t type)
     const int end = next - RUN_BITS;
     const bool sums = sum_holds(l, l->at, size);
     bool in_step = is_last || meets_run(l, size, end);
-    if (!is_last && !(sums && in_step) &&
-        ht_layout_find_repeat(l, end, end - l->at - 8 * size, &(ht_cell_range){0})) {
+    if (!is_last && !(sums && in_step) && ht_layout_has_repeat(l, end, end - l->at - 8 * size)) {
         ht_layout_bridge(l, end, size);
         in_step = true;
     } else if (is_last || sums) {

@@ -188,7 +188,7 @@ static bool cross_to_mark(ht_layout *l, block last)
     int count = (to - l->at + l->stride / 2) / l->stride;
     if (between > 0 && !(is_junk && count < last.length))
         count = between * (last.length + BLOCK_EXTRA);
-    else if (ht_layout_find_repeat(l, to, to - l->at, &(ht_cell_range){0}))
+    else if (ht_layout_has_repeat(l, to, to - l->at))
         count = 0;
     ht_layout_bridge(l, to, count);
     return true;

@@ -30,11 +30,12 @@ static int count_changes(const ht_cell *cells, ht_cell_range stretch)
 
 bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_cell_range *found)
 {
+    if (distance < SHORTEST)
+        return false;
     const ht_cell *cells = l->cells.at;
     const int end = ht_clamp_int(to, 0, l->cells.count - distance);
     int candidates = 0;
-    for (int from = ht_clamp_int(l->at - 2 * distance, 0, l->at);
-         from < end && distance >= SHORTEST; from++) {
+    for (int from = ht_clamp_int(l->at - 2 * distance, 0, l->at); from < end; from++) {
         ht_cell_range run = {from, from};
         while (run.to < end && may_be_equal(&cells[run.to], &cells[run.to + distance]))
             run.to++;
@@ -48,4 +49,10 @@ bool ht_layout_find_repeat(const ht_layout *l, int to, int distance, ht_cell_ran
         from = run.to;
     }
     return candidates == 1;
+}
+
+bool ht_layout_has_repeat(const ht_layout *l, int to, int distance)
+{
+    ht_cell_range found;
+    return ht_layout_find_repeat(l, to, distance, &found);
 }

@@ -45,7 +45,6 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
         copy->machine == other->machine && copy->headed && other->headed &&
         fabs(copy->cells.at[0].seconds - other->cells.at[0].seconds) < SAME_START_S &&
         agreement.conflicts < agreement.agreed / 8;
-
     const bool related =
         merged.cells.failed || same_start || shares_content(copy, other, &agreement);
     const ht_copy *worse = ht_is_better(copy, other) ? other : copy;

@@ -84,7 +84,6 @@ bool ht_pulse_weigh_click(ht_pass *pass, int beat, float driven, float *evidence
     }
     const float cost_of_0 = cost_around_click(bare, power);
     /* If both readings leave much of a pulse's energy over, more has happened than one click. */
-
     const bool crackles = ht_minf(cost_of_0, cost_of_1) > cost_of(CRACKLE * pulse_energy, power);
     const float most = crackles ? UNSURE : INFINITY;
     *evidence = ht_clamp(cost_of_0 - cost_of_1, -most, most);

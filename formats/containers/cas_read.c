@@ -78,15 +78,10 @@ static size_t proven_size(reader *in, const ht_leader *leader)
     return size;
 }
 
-/* How far the record reaches if it may run up to a leader; or, without one, to the image's end. */
-static size_t reach_to(reader *in, const ht_leader *leader, const ht_leader *far, bool *is_sound)
+/* A record's last bytes may have passed for the start of the leader after it. */
+static size_t last_bit_before(const ht_leader *far)
 {
-    if (!far)
-        return reach(in, leader, SIZE_MAX, is_sound);
-    /* The record's last bytes may have passed for the start of that leader. */
-    return reach(in, leader,
-                 far->machine == HT_MACHINE_HT ? far->sync : ht_min(far->from + 32, far->sync),
-                 is_sound);
+    return far->machine == HT_MACHINE_HT ? far->sync : ht_min(far->from + 32, far->sync);
 }
 
 static bool is_whole(const ht_leader *leader)
@@ -104,7 +99,8 @@ static size_t find_size(reader *in, const ht_leader *leader, ht_leader far, bool
     for (int i = 0; i <= MAX_FALSE_LEADERS; i++) {
         const bool is_barrier = !has_far || far.is_sure || i == MAX_FALSE_LEADERS;
         if (is_barrier || is_whole(&far)) {
-            const size_t longer = reach_to(in, leader, has_far ? &far : NULL, is_sound);
+            const size_t longer =
+                reach(in, leader, has_far ? last_bit_before(&far) : SIZE_MAX, is_sound);
             size = *is_sound || !is_settled ? longer : size;
             if (*is_sound || !has_far || (is_barrier && is_whole(&far)))
                 break;

@@ -256,6 +256,11 @@ static void read_header(const walk *state, size_t size)
         ht_scan_fault(scan, HT_STATUS_DAMAGED, size - 1, 1, "header: the name is lost");
 }
 
+static size_t start_address(const walk *state)
+{
+    return (uint16_t)((size_t)state->base + ht_basic_header_size(state->scan->machine));
+}
+
 /* Bytes lost from the first line, or added to it, shift the base of all lines alike. Only a
  * start that narrowly misses a usual one, or lies below them all, shows that. */
 static void check_start(const walk *state)
@@ -263,8 +268,7 @@ static void check_start(const walk *state)
     ht_scan *scan = state->scan;
     if (is_usual_base(scan, (uint16_t)state->base))
         return;
-    const bool is_too_low =
-        (uint16_t)(state->base + (int32_t)ht_basic_header_size(scan->machine)) < LOWEST_START;
+    const bool is_too_low = start_address(state) < LOWEST_START;
     for (int32_t slip = -SLIP_BYTES; slip <= SLIP_BYTES; slip++)
         if (is_too_low || is_usual_base(scan, (uint16_t)(state->base + slip))) {
             ht_scan_fault(scan, HT_STATUS_DOUBTFUL, ht_basic_header_size(scan->machine), 2,
@@ -276,9 +280,8 @@ static void check_start(const walk *state)
 static void read_end(const walk *state, size_t at)
 {
     size_t header = ht_basic_header_size(state->scan->machine);
-    size_t start = (uint16_t)((size_t)state->base + header);
     ht_scan_end(state->scan, at + END_SIZE);
-    if (start + at + END_SIZE - header > UINT16_MAX)
+    if (start_address(state) + at + END_SIZE - header > UINT16_MAX)
         ht_scan_fault(state->scan, HT_STATUS_DOUBTFUL, at, END_SIZE,
                       "by its links, the program runs past the end of memory");
 }
