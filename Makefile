@@ -49,7 +49,8 @@ endif
 HEADERS := formats/formats.h decode/decode.h encode/encode.h
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
 LIBRARY_OBJECTS := $(call objects,$(foreach part,formats decode encode,$(part)/*.c $(part)/*/*.c))
-TOOL_OBJECTS := $(filter-out %/tools/main.o,$(call objects,tools/*.c tools/report/*.c))
+TOOL_PARTS := base platform input findings report output commands
+TOOL_OBJECTS := $(filter-out %/tools/commands/main.o,$(call objects,$(TOOL_PARTS:%=tools/%/*.c)))
 SUPPORT_OBJECTS := $(call objects,tests/support/*.c tests/simulator/*.c)
 SUPPORT_OBJECTS := $(filter-out $(BUILD)/tests/simulator/test_%,$(SUPPORT_OBJECTS))
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
@@ -78,7 +79,7 @@ $(BUILD)/exports: $(HEADERS)
 $(BUILD)/$(SHARED): $(LIBRARY_OBJECTS) $(BUILD)/exports
 	$(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) -o $@ $(LIBRARY_OBJECTS) $(LIBS)
 
-$(BUILD)/httape: $(BUILD)/tools/main.o $(BUILD)/libtools.a $(BUILD)/libhttape.a
+$(BUILD)/httape: $(BUILD)/tools/commands/main.o $(BUILD)/libtools.a $(BUILD)/libhttape.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 $(TESTS): %: %.o $(BUILD)/libsupport.a $(BUILD)/libtools.a $(BUILD)/libhttape.a

@@ -1,5 +1,5 @@
 /* Recognising an input by its content. Its name settles only what the content leaves open. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"
 

@@ -1,5 +1,5 @@
 /* The table of formats, and reading and writing through it. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 #include "formats/losses.h"
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"

@@ -39,6 +39,11 @@ typedef struct {
     uint16_t basic_start;   /* the address of a program's first line */
 } ht_machine_info;
 
+enum {
+    HT_NAME_SIZE = 6, /* of SYSTEM and EDTASM files */
+    HT_PRIMO_NAME_SIZE = 16,
+};
+
 /* What precedes each PRIMO record: this many FF, then this many sync bytes. */
 enum {
     HT_PRIMO_RECORD_LEADER_LENGTH = 96,

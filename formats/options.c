@@ -4,8 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats/records/records.h"
-#include "formats/text/symbols.h"
+#include "formats/names.h"
 
 ht_format_options ht_options_or_defaults(const ht_format_options *options)
 {
@@ -24,7 +23,7 @@ void ht_warn(const ht_format_options *options, const char *format, ...)
     options->warn(options->context, message);
 }
 
-static const char *last_part(const char *path)
+const char *ht_path_last_part(const char *path)
 {
     const char *part = path ? path : "";
     for (const char *at = part; *at; at++)
@@ -35,7 +34,7 @@ static const char *last_part(const char *path)
 
 bool ht_path_has_extension(const char *path, const char *extensions)
 {
-    const char *dot = strrchr(last_part(path), '.');
+    const char *dot = strrchr(ht_path_last_part(path), '.');
     for (const char *at = extensions; dot && *at; at += strspn(at, " ")) {
         size_t size = strcspn(at, " "), same = 0;
         while (same < size && ht_upper(dot[1 + same]) == ht_upper(at[same]))
@@ -45,48 +44,4 @@ bool ht_path_has_extension(const char *path, const char *extensions)
         at += size;
     }
     return false;
-}
-
-/* SYSTEM wants a name that can be typed and that starts with a letter. */
-static void name_after_path(const char *path, ht_buffer *name)
-{
-    ht_bytes part = {(const uint8_t *)last_part(path), strcspn(last_part(path), ".")};
-    for (size_t at = 0; at < part.size;) {
-        uint32_t character = ht_utf8_next(part, &at);
-        while (ht_plainer_letter(character))
-            character = ht_plainer_letter(character);
-        if (ht_is_letter((int)character) || (name->size && ht_is_digit((int)character)))
-            ht_buffer_byte(name, (unsigned)ht_upper((int)character));
-    }
-    if (name->size == 0)
-        ht_buffer_text(name, "NONAME");
-}
-
-static size_t name_room(ht_machine machine, ht_kind kind)
-{
-    if (ht_machine_get(machine)->records == HT_RECORDS_PRIMO)
-        return HT_PRIMO_NAME_SIZE;
-    return kind == HT_KIND_BASIC ? 1 : HT_NAME_SIZE;
-}
-
-ht_result ht_choose_name(const ht_format_options *options, ht_machine machine, ht_kind kind,
-                         const char *own, ht_buffer *name, ht_error *error)
-{
-    size_t room = name_room(machine, kind);
-    ht_dialect dialect = ht_machine_get(machine)->dialect;
-    ht_result result = HT_OK;
-    if (options->name && *options->name) {
-        result = ht_name_from_text(options->name, dialect, name, error);
-        if (result == HT_OK && name->size > room)
-            ht_warn(options, "the name is cut to the %zu character%s that the tape holds", room,
-                    room == 1 ? "" : "s");
-    } else if (own && *own) {
-        result = ht_name_from_text(own, dialect, name, error);
-    } else if (room == 1) {
-        ht_buffer_byte(name, 'A');
-    } else {
-        name_after_path(options->path, name);
-    }
-    ht_buffer_truncate(name, room);
-    return result == HT_OK ? ht_buffer_result(name, error) : result;
 }

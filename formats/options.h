@@ -13,9 +13,6 @@ void ht_warn(const ht_format_options *options, const char *format, ...)
 /* Whether the path ends in a dot and one of `extensions`, which spaces part. Case is ignored. */
 bool ht_path_has_extension(const char *path, const char *extensions);
 
-/* Appends the name for a new file, in the machine's codes: the one in the options, else `own`,
- * else the letters and digits that the path's last part opens with. */
-ht_result ht_choose_name(const ht_format_options *options, ht_machine machine, ht_kind kind,
-                         const char *own, ht_buffer *name, ht_error *error);
+const char *ht_path_last_part(const char *path); /* empty for NULL */
 
 #endif

@@ -1,8 +1,8 @@
 /* Moving files to another machine, and renaming them. */
 #include <string.h>
 
+#include "formats/letters/naming.h"
 #include "formats/losses.h"
-#include "formats/options.h"
 #include "formats/records/code.h"
 #include "formats/text/translate.h"
 

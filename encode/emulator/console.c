@@ -1,7 +1,7 @@
 #include "encode/emulator/console.h"
 
 #include "formats/buffer.h"
-#include "formats/text/charset.h"
+#include "formats/letters/charset.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Raw bytes: memory from the lowest address loaded to the highest, or an unknown record. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 ht_result ht_binary_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
                          ht_error *error)

@@ -1,7 +1,7 @@
 /* Reading CAS. A record runs to the next leader, but what looks like a leader may be its own bytes,
  * or a hole kept as zeros. Only the record's structure can tell. */
+#include "formats/containers.h"
 #include "formats/containers/cas_leaders.h"
-#include "formats/containers/containers.h"
 
 enum {
     MAX_FALSE_LEADERS = 8, /* in one damaged record; the bound keeps the time linear */

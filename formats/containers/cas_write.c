@@ -1,5 +1,5 @@
 /* Writing CAS: each record byte-aligned, behind the leader that its machine's ROM writes. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 /* Each byte follows a start bit of 0. The last byte of the image is filled with zeros. */
 static void put_with_start_bits(ht_buffer *output, const uint8_t *bytes, size_t size)

@@ -1,6 +1,6 @@
 /* /CMD load modules: records of a type, a length and a payload. */
-#include "formats/containers/containers.h"
-#include "formats/text/symbols.h"
+#include "formats/containers.h"
+#include "formats/letters/symbols.h"
 
 enum {
     LOAD = 0x01,

@@ -1,5 +1,5 @@
 /* What the formats that hold machine code share. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 static void override_entry(ht_code *code, const ht_format_options *options)
 {

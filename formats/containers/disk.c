@@ -1,7 +1,7 @@
 /* Tokenised disk BASIC: FF, then the program. Its links are those of whichever DOS saved it. */
 #include <string.h>
 
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 enum {
     MARK = 0xFF,

@@ -1,5 +1,5 @@
 /* Intel HEX: lines of a colon, then count, address, type, data and checksum in hex digits. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 #include "formats/text/line_reader.h"
 #include "formats/text/unicode.h"
 

@@ -1,6 +1,6 @@
 /* PRIMO program files: blocks of a type, an address, a length and data; then C9, or C3 and the
  * entry address. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 enum {
     TYPE_BIT = 0x20, /* set on tape, clear here */

@@ -1,5 +1,5 @@
 /* PRIMO tape images: per file FF and its size, then each record behind a marker and its length. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 
 enum {
     FILE_MARK = 0xFF,

@@ -5,7 +5,6 @@
 #include "formats/records/scan.h"
 
 enum {
-    HT_NAME_SIZE = 6, /* of SYSTEM and EDTASM files */
     HT_NAMED_HEADER_SIZE = 1 + HT_NAME_SIZE,
     HT_BLOCK_DATA_MAX = 256,
     HT_STRAY_BYTES = 8, /* may follow any record, as the motor stops */
@@ -36,7 +35,6 @@ enum {
     HT_PRIMO_DATA_END = 0xB7,
     HT_PRIMO_AUTOSTART_END = 0xB9,
     HT_PRIMO_BLOCK_HEAD = 5, /* type, number, address, length */
-    HT_PRIMO_NAME_SIZE = 16,
 };
 
 /* A length byte of 00 stands for 256. */

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "formats/text/symbols.h"
+#include "formats/letters/symbols.h"
 
 enum {
     MAX_FAULTS = 500, /* more than a file of 48 KiB has blocks, and than anyone reads */

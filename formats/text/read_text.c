@@ -1,5 +1,5 @@
 /* Splitting a text at its headings, and what the readers of its kinds share. */
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"
 

@@ -2,9 +2,9 @@
 #ifndef HTTAPE_TEXT_TEXT_H
 #define HTTAPE_TEXT_TEXT_H
 
+#include "formats/letters/symbols.h"
 #include "formats/text/heading.h"
 #include "formats/text/line_reader.h"
-#include "formats/text/symbols.h"
 
 /* That can be typed. */
 static inline unsigned ht_highest_line_number(ht_machine machine)

@@ -2,7 +2,7 @@
 #ifndef HTTAPE_TEXT_TOKENISER_H
 #define HTTAPE_TEXT_TOKENISER_H
 
-#include "formats/text/symbols.h"
+#include "formats/letters/symbols.h"
 
 /* A token is its byte, or for the Colour Genie's two-byte ones 100h + the second byte. */
 enum {

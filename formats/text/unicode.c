@@ -4,10 +4,10 @@
 #include <iconv.h>
 #include <string.h>
 
+#include "formats/letters/symbols.h"
 #include "formats/model.h"
 #include "formats/names.h"
 #include "formats/options.h"
-#include "formats/text/symbols.h"
 
 enum {
     CONTROL_Z = 0x1A,

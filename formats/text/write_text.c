@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats/containers/containers.h"
+#include "formats/containers.h"
 #include "formats/text/text.h"
 #include "formats/text/tokeniser.h"
 

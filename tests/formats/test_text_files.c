@@ -1,5 +1,5 @@
 /* Text as people really have it, and data and assembler source as text. */
-#include "formats/text/symbols.h"
+#include "formats/letters/symbols.h"
 #include "tests/formats/fixtures.h"
 
 #define CLEAN "10 PRINT \"Körte Áé\"\n20 A=2[3\n"

@@ -1,9 +1,9 @@
 /* What can be checked without a browser; browse.py has the rest. */
 #include "formats/model.h"
 #include "tests/simulator/parts.h"
-#include "tools/json.h"
+#include "tools/base/text.h"
+#include "tools/findings/json.h"
 #include "tools/report/parts.h"
-#include "tools/text.h"
 
 #include <setjmp.h>
 #include <sndfile.h>

@@ -6,9 +6,9 @@
 
 #include <cmocka.h>
 
-#include "tools/path.h"
-#include "tools/text.h"
-#include "tools/values.h"
+#include "tools/base/path.h"
+#include "tools/base/text.h"
+#include "tools/base/values.h"
 
 static void times_are_seconds_or_clock_readings(void **state)
 {

@@ -1,6 +1,6 @@
 /* Sorts bits and files by the doubt that the decoder claims, and counts how many are wrong. */
+#include "tools/base/text.h"
 #include "tools/bench/bench.h"
-#include "tools/text.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
+#include "tools/base/path.h"
+#include "tools/base/text.h"
+#include "tools/base/values.h"
 #include "tools/bench/bench.h"
-#include "tools/path.h"
-#include "tools/text.h"
-#include "tools/values.h"
 
 #include <fftw3.h>
 #include <getopt.h>

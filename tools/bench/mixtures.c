@@ -1,6 +1,6 @@
 /* Tapes with several kinds of damage at once, each drawn by chance. */
+#include "tools/base/text.h"
 #include "tools/bench/bench.h"
-#include "tools/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Running commands and jobs. */
+#include "tools/base/text.h"
 #include "tools/bench/bench.h"
-#include "tools/text.h"
 
 #include <fcntl.h>
 #include <pthread.h>

@@ -1,6 +1,6 @@
 /* Many trials of one kind of tape, for our decoder and for the peer. */
+#include "tools/base/text.h"
 #include "tools/bench/bench.h"
-#include "tools/text.h"
 
 #include <sndfile.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "tools/bench/side.h"
-#include "tools/path.h"
-#include "tools/text.h"
+#include "tools/base/path.h"
+#include "tools/base/text.h"
 
 #include <math.h>
 #include <sndfile.h>

@@ -1,7 +1,7 @@
 /* The waveform around each marked byte, read again from the recording. */
-#include "tools/path.h"
+#include "tools/base/path.h"
+#include "tools/base/text.h"
 #include "tools/report/parts.h"
-#include "tools/text.h"
 
 #include <math.h>
 #include <stdlib.h>

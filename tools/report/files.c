@@ -1,7 +1,7 @@
 /* Each file for the page: its facts, findings, bytes and listing. */
-#include "tools/json.h"
+#include "tools/base/text.h"
+#include "tools/findings/json.h"
 #include "tools/report/parts.h"
-#include "tools/text.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
-#include "tools/json.h"
-#include "tools/path.h"
+#include "tools/base/path.h"
+#include "tools/base/text.h"
+#include "tools/findings/json.h"
 #include "tools/report/parts.h"
-#include "tools/text.h"
 
 #include <math.h>
 #include <string.h>

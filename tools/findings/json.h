@@ -1,0 +1,15 @@
+/* What is on a tape, for programs. The keys are described in docs/commands.md, and are promised. */
+#ifndef HTTAPE_TOOLS_JSON_H
+#define HTTAPE_TOOLS_JSON_H
+
+#include <stdio.h>
+
+#include "tools/input/source.h"
+
+void print_json(FILE *stream, const struct source *source);
+
+/* A JSON string. `<`, `>` and `&` are escaped too, so that it is safe inside a web page. */
+void json_put_string(FILE *stream, const char *text);
+void json_put_text(FILE *stream, const char *text, size_t size); /* a part of a C string */
+
+#endif

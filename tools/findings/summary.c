@@ -1,0 +1,154 @@
+#include "tools/findings/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/platform/terminal.h"
+
+enum {
+    CHANGES_PER_LINE = 8
+};
+
+static int wider(int width, const char *text)
+{
+    return text_width(text) > width ? text_width(text) : width;
+}
+
+void print_table(FILE *stream, const ht_tape *tape)
+{
+    size_t count = ht_tape_count(tape);
+    int name_width = wider(0, "name"), machine_width = wider(0, "machine");
+    int number_width = snprintf(NULL, 0, " %zu", count);
+    bool timed = false;
+    double from_s = 0, to_s = 0;
+    for (size_t i = 0; i < count; i++) {
+        const ht_file *file = ht_tape_file(tape, i);
+        name_width = wider(name_width, ht_file_name(file));
+        machine_width = wider(machine_width, ht_machine_name(ht_file_machine(file)));
+        timed |= ht_file_span(file, &from_s, &to_s);
+    }
+    if (count > 0) {
+        print_coloured(stream, COLOUR_BOLD, "%*s  %s%-*s  %-7s  %-*s  %6s  %-8s  status",
+                       number_width, "#", timed ? "   time  " : "", name_width, "name", "kind",
+                       machine_width, "machine", "bytes", "crc32");
+        print(stream, "\n");
+    }
+    for (size_t i = 0; i < count; i++) {
+        const ht_file *file = ht_tape_file(tape, i);
+        print(stream, "%*zu  ", number_width, i + 1);
+        if (timed)
+            print(stream, "%7s  ",
+                  ht_file_span(file, &from_s, &to_s) ? format_time(from_s).text : "");
+        print(stream, "%s%*s  %-7s  %-*s  %6zu  %08" PRIx32 "  ", ht_file_name(file),
+              name_width - text_width(ht_file_name(file)), "", ht_kind_name(ht_file_kind(file)),
+              machine_width, ht_machine_name(ht_file_machine(file)), ht_file_bytes(file).size,
+              ht_file_crc32(file));
+        print_status(stream, file);
+    }
+}
+
+static void print_place(FILE *stream, const struct source *source, size_t offset, size_t size,
+                        ht_place place)
+{
+    if (size > 1)
+        print(stream, "  bytes %zu-%zu", offset, offset + size - 1);
+    else
+        print(stream, "  byte %zu", offset);
+    if (place.seconds >= 0)
+        print(stream, " at %s", format_time(place.seconds).text);
+    if (place.seconds >= 0 && source->takes > 1)
+        print(stream, " of take %u", place.take + 1);
+    print(stream, ": ");
+}
+
+/* Prints the run of neighbours with one reason that starts at change `first`. Returns its length.
+ */
+static size_t print_changes(FILE *stream, const struct source *source, const ht_file *file,
+                            size_t first)
+{
+    ht_change run[CHANGES_PER_LINE];
+    size_t count = 0;
+    while (count < CHANGES_PER_LINE && ht_file_change(file, first + count, &run[count]) &&
+           run[count].offset == run[0].offset + count &&
+           strcmp(run[count].reason, run[0].reason) == 0)
+        count++;
+    if (count == 0)
+        return 0;
+    print_place(stream, source, run[0].offset, count, run[0].place);
+    for (size_t i = 0; i < count; i++)
+        print(stream, run[i].before < 0 ? "-- " : "%02X ", (unsigned)run[i].before);
+    print(stream, "->");
+    for (size_t i = 0; i < count; i++)
+        print(stream, " %02X", run[i].after);
+    print(stream, ": %s\n", run[0].reason);
+    return count;
+}
+
+void print_file_findings(FILE *stream, const struct source *source, size_t index)
+{
+    const ht_file *file = ht_tape_file(source->tape, index);
+    ht_fault fault;
+    ht_change change;
+    if (ht_status_is_sound(ht_file_status(file)) && !ht_file_fault(file, 0, &fault) &&
+        !ht_file_change(file, 0, &change) && !ht_file_advice(file, 0) && !has_unknown_tail(file))
+        return;
+    char *title = file_title(file, index);
+    print(stream, "%s: file %s is ", source->label, title);
+    print_status(stream, file);
+    free(title);
+    for (size_t i = 0; ht_file_fault(file, i, &fault); i++) {
+        print_place(stream, source, fault.offset, fault.size, fault.place);
+        print(stream, "%s\n", fault.cause);
+    }
+    for (size_t i = 0, count; (count = print_changes(stream, source, file, i)) > 0;)
+        i += count;
+    for (size_t i = 0; ht_file_advice(file, i); i++)
+        print(stream, "  advice: %s\n", ht_file_advice(file, i));
+}
+
+void print_losses(FILE *stream, const struct source *source)
+{
+    ht_stretch stretch;
+    for (unsigned take = 0; take < source->takes; take++) {
+        for (size_t i = 0; ht_decoder_stretch(source->decoder, take, i, &stretch); i++) {
+            if (!stretch.pulses)
+                continue;
+            print(stream, "%s: ", source->label);
+            print_coloured(stream, COLOUR_RED, "unreadable");
+            print(stream, " computer signal from %s to %s", format_time(stretch.from_s).text,
+                  format_time(stretch.to_s).text);
+            print(stream, source->takes > 1 ? " of take %u\n" : "\n", take + 1);
+        }
+    }
+    if (ht_tape_count(source->tape) == 0)
+        print(stream, "%s: no files found\n", source->label);
+}
+
+void print_findings(FILE *stream, const struct source *source)
+{
+    terminal_lock();
+    for (size_t i = 0; i < ht_tape_count(source->tape); i++)
+        print_file_findings(stream, source, i);
+    print_losses(stream, source);
+    terminal_unlock();
+}
+
+char *describe_state(const struct source *source)
+{
+    size_t count = ht_tape_count(source->tape), totals[HT_STATUS_DAMAGED + 1] = {0};
+    for (size_t i = 0; i < count; i++)
+        totals[ht_file_status(ht_tape_file(source->tape, i))]++;
+    struct sheet sheet;
+    sheet_open(&sheet);
+    fprintf(sheet.stream, "%zu file%s", count, plural(count));
+    for (int status = 0, shown = 0; status <= HT_STATUS_DAMAGED; status++)
+        if (totals[status] > 0)
+            fprintf(sheet.stream, "%s %zu %s", shown++ ? "," : ":", totals[status],
+                    ht_status_name((ht_status)status));
+    fputs(has_lost_pulses(source) ? "; unreadable signal" : "", sheet.stream);
+    fputs(source->incomplete ? "; incomplete" : "", sheet.stream);
+    char *text = text_format("%s", (const char *)sheet_bytes(&sheet).data);
+    sheet_close(&sheet);
+    return text;
+}

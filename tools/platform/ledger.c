@@ -1,0 +1,172 @@
+#include "tools/platform/ledger.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tools/base/path.h"
+#include "tools/platform/io.h"
+#include "tools/platform/output.h"
+#include "tools/platform/terminal.h"
+
+static const char LEDGER_NAME[] = ".httape";
+enum {
+    HASH_DIGITS = 16
+};
+
+struct entry {
+    char *name;
+    uint64_t hash;
+    bool current; /* it belongs to this run */
+};
+
+struct ledger {
+    const char *folder;
+    struct entry *entries;
+    size_t count;
+    bool failed;
+};
+
+bool has_ledger(const char *folder)
+{
+    char *path = path_join(folder, LEDGER_NAME);
+    bool found = access(path, F_OK) == 0;
+    free(path);
+    return found;
+}
+
+static struct entry *find_entry(const struct ledger *ledger, const char *name)
+{
+    for (size_t i = 0; i < ledger->count; i++)
+        if (strcmp(ledger->entries[i].name, name) == 0)
+            return &ledger->entries[i];
+    return NULL;
+}
+
+static void record(struct ledger *ledger, const char *name, uint64_t hash, bool current)
+{
+    struct entry *entry = find_entry(ledger, name);
+    if (!entry) {
+        ledger->entries = grow(ledger->entries, ledger->count, sizeof *ledger->entries);
+        entry = &ledger->entries[ledger->count++];
+        entry->name = text_format("%s", name);
+    }
+    entry->hash = hash;
+    entry->current = current;
+}
+
+/* A ledger that is lost or spoilt only makes every file count as edited. */
+struct ledger *ledger_open(const char *folder)
+{
+    struct ledger *ledger = allocate(1, sizeof *ledger);
+    ledger->folder = folder;
+    char *path = path_join(folder, LEDGER_NAME);
+    FILE *stream = fopen(path, "r");
+    free(path);
+    if (!stream)
+        return ledger;
+    for (char line[512]; fgets(line, sizeof line, stream);) {
+        char *end = NULL;
+        uint64_t hash = strtoull(line, &end, 16);
+        line[strcspn(line, "\r\n")] = '\0';
+        if (end == line + HASH_DIGITS && *end == ' ')
+            record(ledger, end + 1, hash, false);
+    }
+    fclose(stream);
+    return ledger;
+}
+
+enum occupant {
+    NOTHING,
+    THE_SAME,
+    OUR_OLD_FILE,
+    THE_USERS_FILE
+};
+
+static enum occupant find_occupant(const char *path, const struct entry *entry, uint64_t new_hash)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0)
+        return NOTHING;
+    ht_buffer old = {0};
+    ht_error error;
+    bool readable = S_ISREG(status.st_mode) && read_whole_file(path, &old, &error);
+    uint64_t hash = hash_bytes((ht_bytes){old.data, old.size});
+    ht_buffer_free(&old);
+    if (readable && hash == new_hash)
+        return THE_SAME;
+    bool ours = readable && entry && entry->hash == hash && !output_is_protected(path);
+    return ours ? OUR_OLD_FILE : THE_USERS_FILE;
+}
+
+static char *name_for_attempt(const char *name, unsigned attempt)
+{
+    if (attempt == 0)
+        return text_format("%s", name);
+    char *stem = path_stem(name);
+    char *other = attempt == 1 ? text_format("%s.new.%s", stem, path_extension(name))
+                               : text_format("%s.new%u.%s", stem, attempt, path_extension(name));
+    free(stem);
+    return other;
+}
+
+void ledger_write(struct ledger *ledger, const char *name, ht_bytes bytes)
+{
+    uint64_t hash = hash_bytes(bytes);
+    enum occupant occupant = THE_USERS_FILE;
+    for (unsigned attempt = 0; !ledger->failed && occupant == THE_USERS_FILE; attempt++) {
+        char *choice = name_for_attempt(name, attempt), *path = path_join(ledger->folder, choice);
+        struct entry *entry = find_entry(ledger, choice);
+        occupant = find_occupant(path, entry, hash);
+        if (occupant == NOTHING || occupant == OUR_OLD_FILE)
+            ledger->failed = !output_write(path, bytes);
+        if (occupant == THE_USERS_FILE && entry)
+            entry->current = true;
+        if (occupant != THE_USERS_FILE && !ledger->failed) {
+            record(ledger, choice, hash, true);
+            if (attempt > 0)
+                complain("%s: %s is yours or was edited, so it stays; the new one is %s",
+                         ledger->folder, name, choice);
+        }
+        free(choice);
+        free(path);
+    }
+}
+
+static void mention_leftovers(const struct ledger *ledger)
+{
+    size_t count = 0;
+    const char *example = NULL;
+    for (size_t i = 0; i < ledger->count; i++) {
+        char *path = path_join(ledger->folder, ledger->entries[i].name);
+        if (!ledger->entries[i].current && access(path, F_OK) == 0 && count++ == 0)
+            example = ledger->entries[i].name;
+        free(path);
+    }
+    if (count > 0)
+        note("%s: also holds %zu file%s from an earlier run, such as %s", ledger->folder, count,
+             plural(count), example);
+}
+
+bool ledger_close(struct ledger *ledger)
+{
+    if (!ledger->failed)
+        mention_leftovers(ledger);
+    struct sheet sheet;
+    sheet_open(&sheet);
+    for (size_t i = 0; i < ledger->count; i++) {
+        const struct entry *entry = &ledger->entries[i];
+        fprintf(sheet.stream, "%0*" PRIx64 " %s\n", HASH_DIGITS, entry->hash, entry->name);
+        free(entry->name);
+    }
+    char *path = path_join(ledger->folder, LEDGER_NAME);
+    bool written =
+        (ledger->count == 0 || output_write(path, sheet_bytes(&sheet))) && !ledger->failed;
+    sheet_close(&sheet);
+    free(path);
+    free(ledger->entries);
+    free(ledger);
+    return written;
+}

@@ -1,0 +1,201 @@
+#include "tools/platform/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tools/base/path.h"
+#include "tools/platform/io.h"
+#include "tools/platform/signals.h"
+#include "tools/platform/terminal.h"
+
+static struct identity {
+    dev_t device;
+    ino_t inode;
+} * inputs;
+static size_t input_count;
+
+/* "-" stands for the stream `fd`. */
+static bool identify(const char *path, int fd, struct identity *identity)
+{
+    struct stat status;
+    if ((is_standard_stream(path) ? fstat(fd, &status) : stat(path, &status)) != 0)
+        return false;
+    *identity = (struct identity){status.st_dev, status.st_ino};
+    return S_ISREG(status.st_mode);
+}
+
+void output_protect(const char *path)
+{
+    struct identity identity;
+    if (identify(path, STDIN_FILENO, &identity)) {
+        inputs = grow(inputs, input_count, sizeof *inputs);
+        inputs[input_count++] = identity;
+    }
+}
+
+bool output_is_protected(const char *path)
+{
+    struct identity identity;
+    if (!identify(path, STDOUT_FILENO, &identity))
+        return false;
+    for (size_t i = 0; i < input_count; i++)
+        if (inputs[i].device == identity.device && inputs[i].inode == identity.inode)
+            return true;
+    return false;
+}
+
+const char *output_label(const char *path)
+{
+    return is_standard_stream(path) ? "standard output" : path;
+}
+
+static bool fail(const char *path)
+{
+    complain("%s: cannot be written: %s", output_label(path), strerror(errno));
+    return false;
+}
+
+/* A pipe or a device cannot be replaced, only written to. */
+static bool is_stream(const char *path)
+{
+    struct stat status;
+    return is_standard_stream(path) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
+}
+
+static bool may_write(const char *path)
+{
+    if (output_is_protected(path)) {
+        complain("%s: this is an input, and is never overwritten", output_label(path));
+        return false;
+    }
+    if (is_standard_stream(path))
+        return true;
+    if (is_folder(path)) {
+        errno = EISDIR;
+        return fail(path);
+    }
+    return access(path, W_OK) == 0 || errno == ENOENT || fail(path);
+}
+
+static int open_stream(const char *path)
+{
+    return is_standard_stream(path) ? dup(STDOUT_FILENO) : open(path, O_WRONLY | O_TRUNC);
+}
+
+/* Keeps the errno of the first failure. */
+static bool close_after(bool written, int fd)
+{
+    int cause = errno;
+    bool closed = fd >= 0 && close(fd) == 0;
+    if (!written)
+        errno = cause;
+    return written && closed;
+}
+
+bool output_open(struct output *output, const char *path)
+{
+    *output = (struct output){.path = path, .fd = -1};
+    if (!may_write(path))
+        return false;
+    char *folder = NULL;
+    if (!is_stream(path)) {
+        char *target = realpath(path, NULL);
+        target = target ? target : text_format("%s", path);
+        folder = text_format("%.*s.", (int)(path_base(target) - target), target);
+        output->target = target;
+    }
+    output->fd = temporary_create(folder, &output->draft);
+    if (output->fd < 0) {
+        fail(folder ? path : "a temporary file");
+        output_discard(output);
+    }
+    free(folder);
+    return output->fd >= 0;
+}
+
+bool output_check(const char *path)
+{
+    struct output output;
+    if (is_stream(path))
+        return may_write(path);
+    if (!output_open(&output, path))
+        return false;
+    output_discard(&output);
+    return true;
+}
+
+static bool copy_to_stream(const struct output *output)
+{
+    char block[1 << 16];
+    int fd = open_stream(output->path);
+    bool copied = fd >= 0 && lseek(output->fd, 0, SEEK_SET) == 0;
+    for (ssize_t size; copied && (size = read(output->fd, block, sizeof block)) != 0;)
+        copied = size > 0 && write_all(fd, block, (size_t)size);
+    return close_after(copied, fd);
+}
+
+static bool move_into_place(const struct output *output)
+{
+    struct stat old;
+    if (stat(output->target, &old) == 0)
+        fchmod(output->fd, old.st_mode & 0777);
+    bool stored = fsync(output->fd) == 0 || errno == EINVAL || errno == ENOTSUP;
+    return stored && rename(output->draft, output->target) == 0;
+}
+
+bool output_commit(struct output *output)
+{
+    bool done = output->target ? move_into_place(output) : copy_to_stream(output);
+    if (!done)
+        fail(output->path);
+    output_discard(output);
+    return done;
+}
+
+void output_discard(struct output *output)
+{
+    if (output->fd >= 0)
+        close(output->fd);
+    temporary_destroy(output->draft);
+    free(output->target);
+    *output = (struct output){.fd = -1};
+}
+
+bool output_write(const char *path, ht_bytes bytes)
+{
+    if (is_stream(path)) {
+        if (!may_write(path))
+            return false;
+        int fd = open_stream(path);
+        return close_after(fd >= 0 && write_all(fd, bytes.data, bytes.size), fd) || fail(path);
+    }
+    struct output output;
+    if (!output_open(&output, path))
+        return false;
+    if (write_all(output.fd, bytes.data, bytes.size))
+        return output_commit(&output);
+    fail(path);
+    output_discard(&output);
+    return false;
+}
+
+bool make_folder(const char *path)
+{
+    char *part = text_format("%s", path);
+    for (char *slash = part; *slash && (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        mkdir(part, 0777);
+        *slash = '/';
+    }
+    free(part);
+    int cause = mkdir(path, 0777) == 0 ? 0 : errno;
+    if (is_folder(path))
+        return true;
+    complain("%s: cannot make this folder: %s", path,
+             cause == EEXIST ? "a file has that name" : strerror(cause));
+    return false;
+}
