@@ -141,7 +141,7 @@ bool ht_file_bits(const ht_file *file, size_t offset, ht_bit bits[8])
         return false;
     const ht_mark *mark = &file->marks[offset];
     for (int i = 0; i < 8; i++) {
-        double nats = (double)mark->evidence[i] / HT_EVIDENCE_PER_NAT;
+        double nats = (double)mark->llr[i] / HT_NAT;
         bits[i] = (ht_bit){.seconds = mark->seconds + mark->bit_delay_us[i] * 1e-6,
                            .confidence = 1 / (1 + exp(-fabs(nats))),
                            .value = nats > 0};

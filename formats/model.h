@@ -6,15 +6,15 @@
 
 enum {
     HT_MAX_FILES = 10000,
-    HT_EVIDENCE_PER_NAT = 16, /* the unit of ht_mark.evidence */
+    HT_NAT = 4, /* one nat, in the unit in which log-likelihood ratios are stored */
 };
 
 /* What the signal said about one byte. */
 typedef struct {
-    double seconds;           /* of its first bit */
-    uint16_t bit_delay_us[8]; /* of each bit after `seconds`, in tape order; saturates */
-    int16_t evidence[8];      /* log(P(1) / P(0)) of each bit, in tape order, before any repair */
-    uint8_t state;            /* ht_byte_state */
+    double seconds;          /* of its first bit */
+    int16_t bit_delay_us[8]; /* of each bit after `seconds`, in tape order; saturates */
+    int8_t llr[8];           /* log(P(1) / P(0)) of each bit, in tape order, before any repair */
+    uint8_t state;           /* ht_byte_state */
     uint8_t take, channel;
 } ht_mark;
 

@@ -76,8 +76,6 @@ static ht_result rebuild(ht_tape *tape, const ht_file *file, const ht_format_opt
 /* Writes the name where the old one stood, so that all that is known of the other bytes stays. */
 static ht_result rename_in_place(ht_file *file, const ht_format_options *options, ht_error *error)
 {
-    const ht_machine_info *machine = ht_machine_get(file->machine);
-    ht_scan scan = {.bytes = file->bytes, .size = file->total, .machine = machine, .file = file};
     size_t offset = file->name_offset, size = file->name_size;
     if (size == 0)
         return HT_OK;
@@ -86,10 +84,10 @@ static ht_result rename_in_place(ht_file *file, const ht_format_options *options
     if (result == HT_OK) {
         memset(file->bytes + offset, ' ', size);
         memcpy(file->bytes + offset, ht_buffer_string(&name), ht_min(name.size, size));
-        ht_scan_name(&scan, offset, size);
+        result = ht_file_set_name(file, offset, size) ? HT_OK : ht_fail_memory(error);
     }
     ht_buffer_free(&name);
-    return scan.failed ? ht_fail_memory(error) : result;
+    return result;
 }
 
 static ht_result move(ht_tape *tape, const ht_file *file, const ht_format_options *options,

@@ -6,8 +6,8 @@
 
 enum {
     JOINT_CELLS = 2, /* on each side of a splice, a cell may be made of both parts */
-    SUSPECT_BELOW = 10 * HT_NAT,
-    UNPLACED = HT_NAT, /* the evidence that is left to a cell whose place is a guess */
+    SUSPECT_BELOW = 10 * HT_EVIDENCE_NAT,
+    UNPLACED = HT_EVIDENCE_NAT, /* the evidence that is left to a cell whose place is a guess */
 };
 
 /* Where the count may have gone wrong: the cells before `first` and from `last` on are in place. */

@@ -111,7 +111,7 @@ int ht_cells_against(const ht_cell *cell, uint8_t value)
 int ht_cells_support(const ht_cell *cell, uint8_t value)
 {
     enum {
-        LOG_2 = 11 * HT_NAT / 16
+        LOG_2 = 11 * HT_EVIDENCE_NAT / 16
     };
     int support = 0;
     for (int i = 0; i < 8; i++) { /* log(2 / (1 + exp(-evidence))), in three straight pieces */
@@ -141,5 +141,6 @@ int ht_cells_count_unheard(const ht_cell *cell, int count)
 double ht_error_chance(int evidence)
 {
     static const double AT_SUREST = 9.4e-14;
-    return abs(evidence) >= HT_SUREST ? AT_SUREST : 1 / (1 + exp((double)abs(evidence) / HT_NAT));
+    return abs(evidence) >= HT_SUREST ? AT_SUREST
+                                      : 1 / (1 + exp((double)abs(evidence) / HT_EVIDENCE_NAT));
 }

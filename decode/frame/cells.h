@@ -6,9 +6,9 @@
 #include "formats/model.h"
 
 enum {
-    HT_NAT = HT_EVIDENCE_PER_NAT,
+    HT_EVIDENCE_NAT = 16,
     /* No signal is trusted beyond an error in 10^13: rarer things than noise happen more often. */
-    HT_SUREST = 30 * HT_NAT,
+    HT_SUREST = 30 * HT_EVIDENCE_NAT,
     HT_ERROR_UNIT = 16, /* of ht_cell.error, to one standard error */
 };
 
@@ -41,7 +41,7 @@ static inline void ht_cell_weaken(ht_cell *cell, int most)
  * noise does not match everything. */
 static inline int ht_cell_against(const ht_cell *cell, bool bit)
 {
-    const int against = (bit ? -cell->evidence : cell->evidence) + 2 * HT_NAT;
+    const int against = (bit ? -cell->evidence : cell->evidence) + 2 * HT_EVIDENCE_NAT;
     return against > 0 ? against : 0;
 }
 

@@ -11,7 +11,7 @@
 enum {
     BITS = 16,
     MOST_WEAK = 8,
-    WEAK_BELOW = 16 * HT_NAT,
+    WEAK_BELOW = 16 * HT_EVIDENCE_NAT,
     PROGRAMS_FROM = 0x4200
 };
 
@@ -82,13 +82,13 @@ void ht_layout_settle_entry(ht_layout *l, int offset)
                 against += abs(cells[weak[i]].evidence);
             }
         }
-        const double weight = prior_of(l, address) * exp(-(double)against / HT_NAT);
+        const double weight = prior_of(l, address) * exp(-(double)against / HT_EVIDENCE_NAT);
         total += weight;
         best = weight > most ? address : best;
         most = fmax(most, weight);
     }
     /* The doubt is shared among the weak bits. */
-    const double evidence = fmin(HT_NAT * log(count * most / (total - most)), HT_SUREST);
+    const double evidence = fmin(HT_EVIDENCE_NAT * log(count * most / (total - most)), HT_SUREST);
     for (int i = 0; i < 2 && most > 0.99 * total; i++)
         ht_layout_rule(l, offset + i, (uint8_t)(best >> 8 * i), (int)evidence);
 }

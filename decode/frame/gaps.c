@@ -10,7 +10,7 @@ enum {
     TRUSTED_ISLAND = 128,
     SHORT_PAUSE_CELLS = 3,
     EDGE_CELLS = 2,
-    AT_EDGE = 2 * HT_NAT,
+    AT_EDGE = 2 * HT_EVIDENCE_NAT,
     EXACT_HOLE_CELLS = 16, /* wow cannot change the count of a hole as short as this */
     PLACEABLE_ISLAND = 32, /* a shorter one between two holes cannot be placed */
 };
@@ -39,7 +39,7 @@ static bool is_stray(const ht_cell *cell, int count)
         return false;
     int poor = 0;
     for (int i = 1; i < count; i++)
-        poor += (abs(cell[i].evidence) < 6 * HT_NAT) + cell[i].broken;
+        poor += (abs(cell[i].evidence) < 6 * HT_EVIDENCE_NAT) + cell[i].broken;
     return count < SMALLEST_ISLAND || poor > count / 3;
 }
 
@@ -172,7 +172,7 @@ void ht_fill_holes(const ht_cells *track, int from, int to, int stride, bool ali
         if (lost > EXACT_HOLE_CELLS) {
             for (int i = last_hole_end;
                  out->count - last_hole_end < PLACEABLE_ISLAND && i < out->count; i++)
-                ht_cell_weaken(&out->at[i], HT_NAT);
+                ht_cell_weaken(&out->at[i], HT_EVIDENCE_NAT);
             last_hole_end = out->count + lost;
             aligned = false;
         }

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 
 enum {
-    MAY_BE_AGAINST = 14 * HT_NAT,
+    MAY_BE_AGAINST = 14 * HT_EVIDENCE_NAT,
     MAY_BE_UNHEARD = 2,
-    SURE_START_BIT = 6 * HT_NAT
+    SURE_START_BIT = 6 * HT_EVIDENCE_NAT
 };
 
 int ht_layout_unheard(const ht_layout *l, int at, int count)
@@ -108,11 +108,11 @@ void ht_layout_doubt(ht_layout *l, int offset)
     }
 }
 
-void ht_layout_add_sum(ht_layout *l, ht_sum sum)
+void ht_layout_add_sum(ht_layout *l, ht_checksum sum)
 {
     if (sum.check >= ht_layout_size(l))
         return;
-    ht_sum *grown = ht_array_grow(l->sums, (size_t)l->sum_count, sizeof *grown);
+    ht_checksum *grown = ht_array_grow(l->sums, (size_t)l->sum_count, sizeof *grown);
     if (!grown) {
         l->failed = true;
         return;

@@ -10,8 +10,9 @@
 #include "decode/frame/copy.h"
 
 enum {
-    HT_JOLTED = 3 * HT_NAT, /* the evidence that is left to a bit that may be out of place */
-    HT_STRAY_CELLS = 3,     /* so many may be noise at the end of a signal */
+    HT_JOLTED =
+        3 * HT_EVIDENCE_NAT, /* the evidence that is left to a bit that may be out of place */
+    HT_STRAY_CELLS = 3,      /* so many may be noise at the end of a signal */
 };
 
 /* The bytes from `from` up to the one at `check` sum to that one times `sign`. */
@@ -19,7 +20,7 @@ typedef struct {
     int from, check;
     int sign;
     bool out_of_step; /* the signal around them does not fit their count */
-} ht_sum;
+} ht_checksum;
 
 typedef struct {
     int from, to;
@@ -30,7 +31,7 @@ typedef struct {
     ht_machine machine;
     ht_kind kind;
     ht_cells bits; /* eight to a byte */
-    ht_sum *sums;
+    ht_checksum *sums;
     int sum_count;
     bool complete;
     int slips;   /* places where cells were taken out or put in */
@@ -102,7 +103,7 @@ void ht_layout_rule(ht_layout *l, int offset, uint8_t value, int evidence);
  * which only a sum or a link could rule out. */
 void ht_layout_doubt(ht_layout *l, int offset);
 void ht_layout_doubt_jumps(ht_layout *l, int offset, bool between_bytes);
-void ht_layout_add_sum(ht_layout *l, ht_sum sum);
+void ht_layout_add_sum(ht_layout *l, ht_checksum sum);
 
 /* Weighs the two bytes of a SYSTEM file's entry address against the blocks before them. */
 void ht_layout_settle_entry(ht_layout *l, int offset);

@@ -12,10 +12,11 @@ enum {
     LONGEST_LINE = 512, /* twice what can be typed; a longer one is read by its link alone */
     LOWEST_ADDRESS = 0x4000,
     TRIAL_LINES = 3,
-    LEAST_SUPPORT = 2 * HT_NAT, /* of 16.6 when the link and the 00 are read beyond doubt */
-    TIMED_WITHIN = 3,           /* bytes */
+    LEAST_SUPPORT =
+        2 * HT_EVIDENCE_NAT, /* of 16.6 when the link and the 00 are read beyond doubt */
+    TIMED_WITHIN = 3,        /* bytes */
     LARGEST_CUT = 1024,
-    LEAST_END_EVIDENCE = 10 * HT_NAT,
+    LEAST_END_EVIDENCE = 10 * HT_EVIDENCE_NAT,
 };
 
 typedef struct {
@@ -71,7 +72,7 @@ static line_fit fit_line(const ht_layout *l, int at, int address)
             if (support > best.support)
                 best = (line_fit){length, support, 0};
         }
-        passed += byte == 0 ? least_evidence(last) + HT_NAT / 4 : 0;
+        passed += byte == 0 ? least_evidence(last) + HT_EVIDENCE_NAT / 4 : 0;
     }
     best.lead = ht_clamp_int(best.support - second, 0, HT_SUREST);
     if (best.support < LEAST_SUPPORT || !ht_layout_may_be(l, at, best.length - 1, 0))
@@ -129,7 +130,7 @@ static bool lines_chain(const ht_layout *l, int at, int count)
 /* Whether a line starts at `at`, given that the one at l->at has `address`, or 0 if not known. */
 static bool is_anchor(const ht_layout *l, int at, int address)
 {
-    if (at >= l->stride && ht_cells_against(ht_layout_cells(l, at, -1), 0) > 12 * HT_NAT &&
+    if (at >= l->stride && ht_cells_against(ht_layout_cells(l, at, -1), 0) > 12 * HT_EVIDENCE_NAT &&
         !l->cells.at[at].broken)
         return false;
     int length = 0;

@@ -98,6 +98,6 @@ bool ht_layout_level1(ht_layout *l, bool asked_for)
         ht_layout_take(l, size);
     l->complete = ht_layout_size(l) == size;
     const bool out_of_step = l->slips == 0 && !in_step;
-    ht_layout_add_sum(l, (ht_sum){HT_LEVEL1_HEAD, size - 1, -1, out_of_step});
+    ht_layout_add_sum(l, (ht_checksum){HT_LEVEL1_HEAD, size - 1, -1, out_of_step});
     return true;
 }

@@ -80,7 +80,7 @@ static void take_record(ht_layout *l, uint8_t type)
     } else {
         ht_layout_bridge(l, find_end(l, size, next), size);
     }
-    ht_layout_add_sum(l, (ht_sum){offset + 1, offset + size - 1, 1, !in_step});
+    ht_layout_add_sum(l, (ht_checksum){offset + 1, offset + size - 1, 1, !in_step});
 }
 
 void ht_layout_primo(ht_layout *l, bool headed)

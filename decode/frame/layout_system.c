@@ -126,7 +126,7 @@ static void note_block(ht_layout *l, int offset, int length)
 {
     ht_layout_rule(l, offset, HT_SYSTEM_BLOCK, HT_SUREST);
     ht_layout_rule(l, offset + 1, (uint8_t)length, HT_SUREST);
-    ht_layout_add_sum(l, (ht_sum){offset + 2, offset + 4 + length, 1, false});
+    ht_layout_add_sum(l, (ht_checksum){offset + 2, offset + 4 + length, 1, false});
 }
 
 /* The bytes from a block whose end is not in place up to the anchor at `to`. */
@@ -156,7 +156,7 @@ static bool cross_block(ht_layout *l, block *last)
     const int count = bytes_to_anchor(l, to, broken);
     ht_layout_bridge(l, to, count);
     if (count > 0)
-        ht_layout_add_sum(l, (ht_sum){offset + 2, offset + 4 + broken.length, 1, false});
+        ht_layout_add_sum(l, (ht_checksum){offset + 2, offset + 4 + broken.length, 1, false});
     *last = broken;
     return true;
 }

@@ -34,7 +34,7 @@ static bool is_steady(const ht_cell *cell)
     int weak = 0;
     for (int i = 0; i < RUN; i++) {
         breaks += cell[i].broken && !(i >= 8 && cell[i - 8].broken); /* one may follow each byte */
-        weak += abs(cell[i].evidence) < 5 * HT_NAT;
+        weak += abs(cell[i].evidence) < 5 * HT_EVIDENCE_NAT;
     }
     return breaks <= 1 && weak <= 1;
 }
@@ -78,7 +78,7 @@ int ht_data_end(const ht_cells *track, int from, int to, bool runs_into_leader)
 bool ht_is_written(const ht_cells *track, int from, int to)
 {
     for (int at = from; at < to; at++) {
-        if (at >= track->count || abs(track->at[at].evidence) < 10 * HT_NAT ||
+        if (at >= track->count || abs(track->at[at].evidence) < 10 * HT_EVIDENCE_NAT ||
             (track->at[at].broken && (at - from) % 8 > 1))
             return false;
     }

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    SURE = 10 * HT_NAT,
+    SURE = 10 * HT_EVIDENCE_NAT,
     SHORTEST = 24,       /* cells; a shorter stretch comes again by chance */
     SPOILED_CELLS = 8,   /* at most, by the joint */
     FEWEST_CHANGES = 12, /* from bit to bit; a run of equal bits repeats at any distance */

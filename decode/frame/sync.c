@@ -8,8 +8,8 @@ enum {
     PATTERN_BITS = 32,
     MOST_WRONG_BITS = 3,
     DATA_WITHIN = 2048, /* cells */
-    MOST_AGAINST = 13 * HT_NAT,
-    HEADER_AGAINST = 16 * HT_NAT,
+    MOST_AGAINST = 13 * HT_EVIDENCE_NAT,
+    HEADER_AGAINST = 16 * HT_EVIDENCE_NAT,
     PLAIN_LEADER_BITS = 64 * 8,
     SHORTEST_LEADER_BITS = 4 * 8,  /* after a silence */
     SHORTEST_JOINED_BITS = 24 * 8, /* after other cells */

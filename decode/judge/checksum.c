@@ -8,7 +8,7 @@
 enum {
     SUMS = 256,
     MOST_SUSPECTS = 64,
-    SUSPECT_BELOW = 24 * HT_NAT
+    SUSPECT_BELOW = 24 * HT_EVIDENCE_NAT
 };
 
 /* The chance that a block is wrong in a way that no confidence shows: in general, when the
@@ -51,13 +51,13 @@ static uint8_t bit_mask(int bit)
 }
 
 /* How much the miss changes when a bit is flipped. */
-static uint8_t flip_effect(const ht_sum *sum, const uint8_t *bytes, int bit)
+static uint8_t flip_effect(const ht_checksum *sum, const uint8_t *bytes, int bit)
 {
     const int change = bytes[bit / 8] & bit_mask(bit) ? -bit_mask(bit) : bit_mask(bit);
     return (uint8_t)(bit / 8 == sum->check ? -sum->sign * change : change);
 }
 
-static uint8_t miss_of(const ht_sum *sum, const uint8_t *bytes)
+static uint8_t miss_of(const ht_checksum *sum, const uint8_t *bytes)
 {
     int miss = -sum->sign * bytes[sum->check];
     for (int i = sum->from; i < sum->check; i++)
@@ -84,7 +84,7 @@ static void allow_flip(readings *r, int index, uint8_t effect, double odds)
     }
 }
 
-double ht_checksum_repair(const ht_sum *sum, const ht_cell *bits, uint8_t *bytes)
+double ht_checksum_repair(const ht_checksum *sum, const ht_cell *bits, uint8_t *bytes)
 {
     suspects s = {0};
     for (int bit = 8 * sum->from; bit < 8 * (sum->check + 1); bit++) {
@@ -96,7 +96,7 @@ double ht_checksum_repair(const ht_sum *sum, const ht_cell *bits, uint8_t *bytes
     r.all[miss] = r.best[miss] = 1;
     double total = 1;
     for (int i = 0; i < s.count; i++) {
-        const double odds = exp(-(double)s.at[i].evidence / HT_NAT);
+        const double odds = exp(-(double)s.at[i].evidence / HT_EVIDENCE_NAT);
         allow_flip(&r, i, flip_effect(sum, bytes, s.at[i].bit), odds);
         total *= 1 + odds;
     }

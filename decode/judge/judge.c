@@ -55,8 +55,8 @@ static ht_mark make_mark(const ht_cell *cell)
     ht_mark mark = {.seconds = cell->seconds, .take = cell->take, .channel = cell->channel};
     for (int i = 0; i < 8; i++) {
         const float delay_us = (float)(cell[i].seconds - cell->seconds) * 1e6F;
-        mark.bit_delay_us[i] = (uint16_t)ht_clamp(delay_us, 0, UINT16_MAX);
-        mark.evidence[i] = cell[i].own;
+        mark.bit_delay_us[i] = (int16_t)ht_clamp(delay_us, 0, INT16_MAX);
+        mark.llr[i] = (int8_t)(cell[i].own / 4);
     }
     return mark;
 }
@@ -74,7 +74,7 @@ static void read_bytes(const ht_layout *layout, ht_file *file, ht_doubts *doubts
         doubts->of_byte[i] = doubts->counted[i] = (float)chance;
     }
     for (int s = 0; s < layout->sum_count; s++) {
-        const ht_sum *sum = &layout->sums[s];
+        const ht_checksum *sum = &layout->sums[s];
         const double doubt = ht_checksum_repair(sum, layout->bits.at, file->bytes);
         for (int i = sum->from; i <= sum->check; i++) {
             const bool flipped = file->bytes[i] != ht_cells_byte(layout->bits.at + 8 * i);
@@ -112,7 +112,7 @@ static void doubt_twin(const ht_layout *layout, ht_doubts *doubts, const ht_file
     for (int bit = 0; bit < layout->bits.count; bit++) {
         const int own = layout->bits.at[bit].own;
         const int support = file->bytes[bit / 8] << bit % 8 & 0x80 ? own : -own;
-        const float chance = (float)fmin(per_bit * exp(-(double)support / HT_NAT), 0.5);
+        const float chance = (float)fmin(per_bit * exp(-(double)support / HT_EVIDENCE_NAT), 0.5);
         doubts->counted[bit / 8] = ht_minf(doubts->counted[bit / 8] + chance, 1);
         doubts->of_byte[bit / 8] = ht_minf(doubts->of_byte[bit / 8] + chance, 1);
     }
@@ -122,7 +122,7 @@ static void doubt_twin(const ht_layout *layout, ht_doubts *doubts, const ht_file
 static void take_trailing(ht_layout *layout)
 {
     enum {
-        VOUCHED = 8 * HT_NAT
+        VOUCHED = 8 * HT_EVIDENCE_NAT
     };
     const int body = layout->bits.count;
     ht_layout_take_rest(layout);

@@ -62,7 +62,7 @@ static bool table_fill(table *t, const ht_cells *cells)
 static void collect(const table *t, const ht_cells *a, const ht_cells *b, ht_matches *found)
 {
     reader r = {0};
-    ht_match *last = NULL;
+    ht_common *last = NULL;
     for (int end = 1; end <= a->count && found->count < MOST_MATCHES; end++) {
         const int other = read_cell(&r, &a->at[end - 1]) ? table_slot(t, r.word)->end : EMPTY;
         if (other <= EMPTY)
@@ -73,13 +73,13 @@ static void collect(const table *t, const ht_cells *a, const ht_cells *b, ht_mat
             last->count = end - last->a;
         } else {
             last = &found->at[found->count++];
-            *last = (ht_match){end - WORD, other - WORD, WORD, false};
+            *last = (ht_common){end - WORD, other - WORD, WORD, false};
         }
     }
 }
 
 /* How many cells must go from the start of `next` for it to lie wholly after `last`. */
-static int overlap(const ht_match *last, const ht_match *next)
+static int overlap(const ht_common *last, const ht_common *next)
 {
     const int in_a = last->a + last->count - next->a;
     const int in_b = last->b + last->count - next->b;
@@ -89,7 +89,7 @@ static int overlap(const ht_match *last, const ht_match *next)
 /* Keeps the heaviest chain. A change of offset has its price, so chance matches do not get in. */
 static void keep_best_chain(ht_matches *matches, int *weight, int *previous)
 {
-    ht_match *at = matches->at;
+    ht_common *at = matches->at;
     int best = 0;
     for (int i = 0; i < matches->count; i++) {
         weight[i] = at[i].count;
@@ -108,9 +108,9 @@ static void keep_best_chain(ht_matches *matches, int *weight, int *previous)
     for (int i = matches->count > 0 ? best : -1; i >= 0; i = previous[i])
         weight[length++] = i;
     for (int i = 0; i < length; i++) {
-        const ht_match m = at[weight[length - 1 - i]];
+        const ht_common m = at[weight[length - 1 - i]];
         const int cut = i > 0 ? overlap(&at[i - 1], &m) : 0;
-        at[i] = (ht_match){m.a + cut, m.b + cut, m.count - cut, cut >= WORD};
+        at[i] = (ht_common){m.a + cut, m.b + cut, m.count - cut, cut >= WORD};
     }
     matches->count = length;
 }

@@ -8,10 +8,10 @@
 typedef struct {
     int a, b, count;
     bool after_repeat; /* one of the copies went back before this match */
-} ht_match;
+} ht_common;
 
 typedef struct {
-    ht_match *at; /* in order in both copies, and not overlapping */
+    ht_common *at; /* in order in both copies, and not overlapping */
     int count;
 } ht_matches;
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 enum {
-    SURE = 12 * HT_NAT,
+    SURE = 12 * HT_EVIDENCE_NAT,
     WEAK = SURE / 2,
     BREAK_REACH = 8, /* a match may run this far past a break by chance */
 };
@@ -79,7 +79,7 @@ static void add_pair(merger *m, int a, int b)
     const int sum = strong + (strong * weak < 0 ? weak : (int)(m->share * (float)weak));
     cell.evidence = (int16_t)ht_clamp_int(sum, -HT_SUREST, HT_SUREST);
     if (conflict) /* then one of them is wrong in a way that its confidence knows nothing of */
-        cell.evidence = cell.own > 0 ? HT_NAT : -HT_NAT;
+        cell.evidence = cell.own > 0 ? HT_EVIDENCE_NAT : -HT_EVIDENCE_NAT;
     cell.error =
         (int8_t)ht_clamp(m->error_scale * (float)(cell.error + other.error), -INT8_MAX, INT8_MAX);
     cell.broken &= other.broken || other.unheard;
@@ -208,7 +208,7 @@ static void add_all(merger *m, const ht_matches *matches)
     piece a = {m->own, 0, 0};
     piece b = {m->other, 0, 0};
     for (int i = 0; i < matches->count; i++) {
-        const ht_match *match = &matches->at[i];
+        const ht_common *match = &matches->at[i];
         a.count = match->a - a.from;
         b.count = match->b - b.from;
         if (i == 0)

@@ -19,7 +19,7 @@ static int8_t to_int8(float value)
 
 static ht_cell make_cell(const ht_receiver *r, const ht_beats *beats, int k, float peak)
 {
-    const float nats = ht_clamp(beats->evidence[k] * HT_NAT, -HT_SUREST, HT_SUREST);
+    const float nats = ht_clamp(beats->evidence[k] * HT_EVIDENCE_NAT, -HT_SUREST, HT_SUREST);
     const int16_t evidence = (int16_t)ht_round(nats);
     return (ht_cell){
         .evidence = evidence,

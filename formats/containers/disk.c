@@ -5,6 +5,7 @@
 
 enum {
     MARK = 0xFF,
+    OPENING_BYTES = 600, /* two lines */
 };
 
 /* The same bytes as a tape's record. */
@@ -41,7 +42,7 @@ ht_match ht_disk_match(ht_bytes input)
 {
     if (input.size < 3 || input.data[0] != MARK)
         return HT_MATCH_NONE;
-    uint8_t opening[HT_TRACE_BYTES] = {HT_BASIC_HEADER, HT_BASIC_HEADER, HT_BASIC_HEADER};
+    uint8_t opening[OPENING_BYTES] = {HT_BASIC_HEADER, HT_BASIC_HEADER, HT_BASIC_HEADER};
     size_t size = ht_min(input.size, sizeof opening - 3);
     memcpy(opening + 3, input.data, size);
     return ht_record_opens(HT_MACHINE_HT, (ht_bytes){opening, 3 + size}) ? HT_MATCH_PROOF

@@ -1,321 +1,296 @@
-/* CSAVE records: a header, then the program as it lay in memory.
- *
- * There is no checksum, but each line's link is the address of the next one. Link less offset is
- * therefore the same for all lines: their "base". That finds lines again after damage. */
-#include <string.h>
-
+/* CSAVE records: a header; lines of link, number, text and 00; and a link of 0. There is no
+ * checksum, but a link is the address of the next line. So it checks its own line's length, and
+ * tells where a line belongs after damage. */
 #include "formats/records/records.h"
+
+#include <math.h>
+#include <stdlib.h>
 
 enum {
     END_SIZE = 2,
+    SHORTEST_LINE = HT_BASIC_LINE_HEAD + 1,
     LONGEST_LINE = HT_BASIC_LINE_HEAD + 256, /* that a search accepts */
     LOWEST_RAM = 0x4000,
-    LOWEST_START = 0x42E9,
     SLIP_BYTES = 8, /* too few to be room made for machine code */
+    LARGEST_CUT = 1024,
 };
 
-typedef struct {
-    size_t end; /* just past its 00; 0 if there is no line */
-    unsigned number;
-    uint16_t base;
-} line;
+static const long USUAL_STARTS[] = {0x42E9, 0x43E9, 0x43EA, 0x4801, 0x5801};
 
-typedef struct {
-    ht_scan *scan;
-    int32_t base;   /* -1 while unknown */
-    int32_t number; /* of the last sound line, or -1 */
-} walk;
+/* In nats: the choice of a line's length, and a number that is a little above the last. */
+static const float LENGTH_NATS = 4.5F, ORDER_NATS = 3;
 
-/* Reads a line as the ROM does: up to the next 00. */
-static line line_at(const ht_scan *scan, size_t at, size_t longest)
+static long off_usual(long start)
 {
-    size_t text = at + HT_BASIC_LINE_HEAD;
-    if (text >= scan->size || ht_u16(scan->bytes + at) == 0)
-        return (line){0};
-    const uint8_t *zero = memchr(scan->bytes + text, 0, ht_min(scan->size - text, longest));
-    size_t end = zero ? (size_t)(zero - scan->bytes) + 1 : 0;
-    if (!end || ht_scan_missing(scan, at, end - at))
-        return (line){0};
-    return (line){end, ht_u16(scan->bytes + at + 2), (uint16_t)(ht_u16(scan->bytes + at) - end)};
+    long least = UINT16_MAX;
+    for (size_t i = 0; i < HT_COUNT(USUAL_STARTS); i++)
+        least = labs(start - USUAL_STARTS[i]) < least ? labs(start - USUAL_STARTS[i]) : least;
+    return least;
 }
 
-static bool is_end_mark(const ht_scan *scan, size_t at)
+/* The size of the line at `at` as the ROM reads it, up to the next 00; 0 if there is none. */
+static size_t plain_size(const ht_soft *soft, size_t at, size_t longest)
 {
-    return ht_scan_is(scan, at, 0) && ht_scan_is(scan, at + 1, 0);
+    for (size_t i = HT_BASIC_LINE_HEAD; i < longest && ht_soft_has(soft, at, i + 1); i++)
+        if (ht_soft_is(soft, at, i, 0))
+            return i + 1;
+    return 0;
 }
 
-/* Whether the line after `first` bears out its link. */
-static bool is_borne_out(const ht_scan *scan, line first)
+/* The address of a line by its own link, or 0. */
+static long own_address(const ht_soft *soft, size_t at, size_t size)
 {
-    line second = first.end ? line_at(scan, first.end, LONGEST_LINE) : first;
-    return second.end && second.base == first.base && second.number > first.number;
+    return size && !ht_soft_lacks(soft, at, 0, 2)
+               ? (uint16_t)(ht_soft_word(soft, at, 0) - (unsigned)size)
+               : 0;
 }
 
-static bool is_usual_base(const ht_scan *scan, uint16_t base)
+/* Neighbouring lines share a link's high byte, so by itself that proves nothing. */
+static float weigh_size(const ht_soft *soft, size_t at, long address, size_t size)
 {
-    static const uint16_t STARTS[] = {0x42E9, 0x43E9, 0x43EA, 0x4801, 0x5801};
-    for (size_t i = 0; i < HT_COUNT(STARTS); i++)
-        if (base + ht_basic_header_size(scan->machine) == STARTS[i])
-            return true;
-    return false;
+    const unsigned link = (unsigned)address + (unsigned)size;
+    const float low = ht_soft_support(soft, at, 0, (uint8_t)link);
+    const float high = ht_soft_support(soft, at, 1, (uint8_t)(link >> 8));
+    return low + (low < 0 ? fminf(high, 0) : high) + ht_soft_support(soft, at, size - 1, 0) -
+           LENGTH_NATS;
 }
 
-/* The size that its link gives the line at `at`. */
-static size_t linked_size(const walk *state, size_t at)
+/* A 00 inside a line is a misread bit or, with more zeros in an image, a hole. */
+static float weigh_false_zero(const ht_soft *soft, size_t at, size_t index)
 {
-    return (uint16_t)(ht_u16(state->scan->bytes + at) - (size_t)state->base - at);
+    float most = ht_soft_is_image(soft) && ht_soft_word(soft, at, index) == 0 ? 1 : -INFINITY;
+    for (unsigned bit = 1; bit < 256; bit <<= 1)
+        most = fmaxf(most, ht_soft_support(soft, at, index, (uint8_t)bit));
+    return most - ht_soft_support(soft, at, index, 0);
 }
 
-/* Whether a search may take `at` for the start of a line. `strict` asks for two witnesses. */
-static bool is_footing(const walk *state, size_t at, bool strict)
+/* The size up to the next 00, or by the link, whichever suits a line at `address` better. */
+static size_t fit_size(const ht_soft *soft, size_t at, long address, float *nats)
 {
-    const ht_scan *scan = state->scan;
-    bool follows_zero = scan->bytes[at - 1] == 0;
-    if (!follows_zero && (at + 1 >= scan->size || linked_size(state, at) > LONGEST_LINE))
-        return false;
-    line found = line_at(scan, at, LONGEST_LINE);
-    if (!found.end || (strict && (int32_t)found.number <= state->number))
-        return false;
-    if (is_borne_out(scan, found))
-        return true;
-    bool is_last = is_end_mark(scan, found.end) && (int32_t)found.number > state->number;
-    if (state->base < 0)
-        return is_last && is_usual_base(scan, found.base);
-    return found.base == state->base && (is_last || (follows_zero && !strict));
+    const size_t linked = (uint16_t)(ht_soft_word(soft, at, 0) - (unsigned long)address);
+    const size_t plain = plain_size(soft, at, UINT16_MAX);
+    *nats = plain ? weigh_size(soft, at, address, plain) : -INFINITY;
+    if (linked == plain || linked < SHORTEST_LINE || linked > LONGEST_LINE ||
+        (!soft->llrs && plain && ht_soft_support(soft, at, linked - 1, 0) < 0))
+        return plain;
+    const float by_link = weigh_size(soft, at, address, linked) +
+                          (plain && plain < linked ? weigh_false_zero(soft, at, plain - 1) : 0);
+    *nats = fmaxf(*nats, by_link);
+    return by_link < *nats ? plain : linked;
 }
 
-/* Returns `limit` if there is none. */
-static size_t find_line(const walk *state, size_t at, size_t limit, bool strict)
+/* Bytes lost from the first line, or added to it, shift all addresses alike. Only a start that
+ * narrowly misses a usual one, or lies below them all, shows that. */
+static const char *find_doubt(const ht_piece *last, const ht_piece *line)
 {
-    while (at < limit && !is_footing(state, at, strict))
-        at++;
-    return ht_min(at, limit);
+    const long start = line->state.address;
+    if (line->state.serial <= last->state.serial)
+        return "its number is out of order";
+    if (last->role == HT_PIECE_HEADER && off_usual(start) > 0 &&
+        (off_usual(start) <= SLIP_BYTES || start < USUAL_STARTS[0]))
+        return "the links suggest that it has lost or gained bytes";
+    return line->state.next + END_SIZE > UINT16_MAX ? "by its link, it runs past the end of memory"
+                                                    : NULL;
 }
 
-static unsigned header_bit_errors(const ht_scan *scan)
+static void fill_line(const ht_soft *soft, const ht_piece *last, long address, ht_piece *line)
 {
-    unsigned errors = 0;
-    for (size_t i = 0; i < 3; i++)
-        for (unsigned bits = i < scan->size ? scan->bytes[i] ^ HT_BASIC_HEADER : 0; bits;
-             bits >>= 1)
-            errors += bits & 1;
-    return errors;
+    const size_t at = line->at, size = line->size;
+    const long number = ht_soft_word(soft, at, 2), step = number + 1 - last->state.serial;
+    const bool numbered = !ht_soft_lacks(soft, at, 2, HT_BASIC_LINE_HEAD);
+    line->role = HT_PIECE_PART;
+    line->holds = plain_size(soft, at, size) == size && own_address(soft, at, size) == address &&
+                  !ht_soft_lacks(soft, at, 0, size);
+    line->counted = last->role != HT_PIECE_HEADER || off_usual(address) == 0;
+    line->nats += step <= 0 ? -ORDER_NATS : step <= 1000 ? ORDER_NATS : 0;
+    line->state.address = address;
+    line->state.next = address + (long)size;
+    if (line->holds || (numbered && step > 0 && ht_soft_word(soft, at, 0) != 0))
+        line->number = (unsigned)number;
+    line->state.serial = line->holds ? number + 1 : last->state.serial;
+    line->flaw = line->holds
+                     ? find_doubt(last, line)
+                     : "its link does not lead to its end, so part of it is lost or garbled";
+    ht_piece_rule(line, size - 1, 0);
+    for (unsigned i = 0; i < 2 && (line->counted || last->counted); i++)
+        ht_piece_rule(line, i, (unsigned)line->state.next >> 8 * i);
 }
 
-static ht_match match_header(const ht_scan *scan)
+/* Away from any other line, one is known by the 00 before it, and by an address that suits its
+ * place. */
+static void seek_line(const ht_soft *soft, const ht_piece *last, ht_piece *line)
 {
-    size_t header = ht_basic_header_size(scan->machine);
-    line first = line_at(scan, header, LONGEST_LINE);
-    bool is_only = first.end && is_end_mark(scan, first.end);
-    if (scan->machine->records == HT_RECORDS_CGENIE) {
-        if (is_borne_out(scan, first) || (is_only && is_usual_base(scan, first.base)))
-            return ht_scan_printable(scan, 0, 1) ? HT_MATCH_PROOF : HT_MATCH_FORM;
-        /* With no header to go by, a first link into the usual pages must do. */
-        bool links_near = scan->size > 2 && (scan->bytes[2] & 0xEE) == 0x48;
-        bool is_empty = is_end_mark(scan, header) && ht_scan_unpadded(scan) == 1;
-        bool fits = (links_near && !ht_scan_printable(scan, 1, ht_min(scan->size - 1, 5))) ||
-                    (is_only && first.base >= LOWEST_RAM && first.end >= ht_scan_unpadded(scan));
-        return ht_scan_printable(scan, 0, 1) && (fits || is_empty) ? HT_MATCH_TRACES
-                                                                   : HT_MATCH_NONE;
-    }
-    int whole = 0;
-    for (size_t i = 0; i < 3; i++)
-        whole += ht_scan_is(scan, i, HT_BASIC_HEADER);
-    if (whole == 3)
-        return is_only || is_borne_out(scan, first) ? HT_MATCH_PROOF : HT_MATCH_FORM;
-    return whole == 2 || (scan->size && header_bit_errors(scan) <= ht_min(scan->size - 1, 3))
-               ? HT_MATCH_TRACES
-               : HT_MATCH_NONE;
-}
-
-ht_match ht_basic_match(const ht_scan *scan)
-{
-    ht_match match = match_header(scan);
-    size_t limit = match ? 0 : ht_scan_trace_limit(scan);
-    for (size_t at = 1; at < limit && !match; at++) {
-        if (scan->bytes[at - 1] != 0 && at > ht_basic_header_size(scan->machine))
-            continue;
-        line first = line_at(scan, at, LONGEST_LINE);
-        if (first.end && is_end_mark(scan, first.end) && is_usual_base(scan, first.base))
-            match = HT_MATCH_TRACES;
-        if (is_borne_out(scan, first)) {
-            line second = line_at(scan, first.end, LONGEST_LINE);
-            if (is_borne_out(scan, second) || is_end_mark(scan, second.end))
-                match = HT_MATCH_TRACES;
-        }
-    }
-    return match;
-}
-
-/* Where the link at `at` points, if that could be the end of its line; else 0. */
-static size_t link_target(const walk *state, size_t at)
-{
-    const ht_scan *scan = state->scan;
-    if (state->base < 0 || at + HT_BASIC_LINE_HEAD > scan->size || ht_scan_missing(scan, at, 2))
-        return 0;
-    size_t size = linked_size(state, at);
-    return size > HT_BASIC_LINE_HEAD && size <= LONGEST_LINE ? at + size : 0;
-}
-
-/* An image keeps a hole as zeros, which pass for the end mark at `at`. If the hole closes within
- * the last line, that line's tail and the true end mark follow. Returns the true one, or `at`. */
-static size_t skip_last_hole(const ht_scan *scan, size_t at)
-{
-    ht_bytes all = {scan->bytes, scan->size};
-    size_t tail = at + ht_bytes_run(ht_bytes_from(all, at), 0), end = tail + HT_BASIC_LINE_HEAD - 1;
-    if (ht_bytes_run(ht_bytes_from(all, end), 0) >=
-        3) /* too short to hold any of the line's head */
-        end = tail;
-    while (end < ht_min(scan->size, tail + LONGEST_LINE) && scan->bytes[end] >= ' ')
-        end++;
-    bool is_tail = !scan->marks && tail > at + END_SIZE && end >= tail + 2 &&
-                   ht_scan_is(scan, end, 0) && is_end_mark(scan, end + 1);
-    return is_tail ? end + 1 : at;
-}
-
-/* Where the end mark lies, when no sound line follows the damage at `at`. */
-static size_t find_end_mark(const walk *state, size_t at)
-{
-    const ht_scan *scan = state->scan;
-    size_t target = link_target(state, at);
-    if (!target || !is_end_mark(scan, target))
-        for (target = at + 1; target < scan->size; target++)
-            if (scan->bytes[target - 1] == 0 && is_end_mark(scan, target))
-                break;
-    return target < scan->size ? skip_last_hole(scan, target) : scan->size;
-}
-
-/* The number of a damaged line, if it is there and in order. */
-static unsigned number_at(const walk *state, size_t at, size_t footing)
-{
-    const ht_scan *scan = state->scan;
-    if (at + HT_BASIC_LINE_HEAD > footing || ht_scan_missing(scan, at + 2, 2) ||
-        (ht_u16(scan->bytes + at) == 0 && !ht_scan_missing(scan, at, 2)))
-        return HT_NO_NUMBER;
-    unsigned number = ht_u16(scan->bytes + at + 2);
-    line next = line_at(scan, footing, LONGEST_LINE);
-    bool in_order = (int32_t)number > state->number && (!next.end || number < next.number);
-    return in_order ? number : HT_NO_NUMBER;
-}
-
-/* Returns where the damaged line at `at` ends, which is at `footing` or before. */
-static size_t read_damage(walk *state, size_t at, size_t footing)
-{
-    ht_scan *scan = state->scan;
-    line plain = line_at(scan, at, LONGEST_LINE);
-    size_t end = link_target(state, at);
-    if (!end || number_at(state, end, footing) == HT_NO_NUMBER)
-        end = plain.end;
-    if (!end || number_at(state, end, footing) == HT_NO_NUMBER)
-        end = footing;
-
-    const char *cause = "its link does not lead to the next line";
-    if (!plain.end || plain.end < end)
-        cause = end == scan->size ? "it is cut short" : "part of it is lost or garbled";
-    unsigned number = number_at(state, at, footing);
-    ht_scan_part(scan, at, end - at, number, false);
-    ht_scan_part_fault(scan, HT_STATUS_DAMAGED, cause);
-    return end;
-}
-
-static void read_line(walk *state, size_t at, line found)
-{
-    ht_scan_part(state->scan, at, found.end - at, found.number, true);
-    if ((int32_t)found.number <= state->number)
-        ht_scan_part_fault(state->scan, HT_STATUS_DOUBTFUL, "its number is out of order");
-    state->number = (int32_t)found.number;
-}
-
-/* The first line sets the base, unless later lines agree on another. */
-static int32_t find_base(const walk *state, size_t at)
-{
-    const ht_scan *scan = state->scan;
-    line first = line_at(scan, at, SIZE_MAX);
-    if (first.end && (is_borne_out(scan, first) || is_usual_base(scan, first.base)))
-        return first.base;
-    size_t later = find_line(state, at + 1, scan->size, false);
-    if (later < scan->size)
-        return line_at(scan, later, LONGEST_LINE).base;
-
-    /* A lone line has no witness. If its link suits the usual start better, zeros have cut it. */
-    walk usual = {state->scan, scan->machine->basic_start - (int32_t)at, -1};
-    size_t target = link_target(&usual, at);
-    bool is_cut = target > first.end && ht_scan_is(scan, target - 1, 0) &&
-                  is_end_mark(scan, target) && ht_scan_unpadded(scan) < target &&
-                  (ht_scan_unpadded(scan) > first.end || target + END_SIZE == scan->size);
-    return first.end && first.base + at >= LOWEST_RAM && !is_cut ? first.base : usual.base;
-}
-
-static void read_header(const walk *state, size_t size)
-{
-    ht_scan *scan = state->scan;
-    ht_scan_name(scan, size - 1, 1);
-    if (size > 1 && header_bit_errors(scan))
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, 0, 3, "header: it is not D3 D3 D3");
-    else if (ht_scan_is(scan, size - 1, 0) && !is_usual_base(scan, (uint16_t)state->base))
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, size - 1, 1, "header: the name is lost");
-}
-
-static size_t start_address(const walk *state)
-{
-    return (uint16_t)((size_t)state->base + ht_basic_header_size(state->scan->machine));
-}
-
-/* Bytes lost from the first line, or added to it, shift the base of all lines alike. Only a
- * start that narrowly misses a usual one, or lies below them all, shows that. */
-static void check_start(const walk *state)
-{
-    ht_scan *scan = state->scan;
-    if (is_usual_base(scan, (uint16_t)state->base))
+    const size_t at = line->at;
+    const long link = ht_soft_word(soft, at, 0);
+    const long skipped = ((long)at - (long)(last->at + last->span)) / (long)soft->stride;
+    const long due = last->state.next + skipped;
+    const bool after_zero = at >= soft->stride && ht_soft_is(soft, at - soft->stride, 0, 0);
+    if (link < LOWEST_RAM || (!after_zero && labs(link - due) > LONGEST_LINE))
         return;
-    const bool is_too_low = start_address(state) < LOWEST_START;
-    for (int32_t slip = -SLIP_BYTES; slip <= SLIP_BYTES; slip++)
-        if (is_too_low || is_usual_base(scan, (uint16_t)(state->base + slip))) {
-            ht_scan_fault(scan, HT_STATUS_DOUBTFUL, ht_basic_header_size(scan->machine), 2,
-                          "the links suggest that the first line has lost or gained bytes");
-            return;
-        }
+    line->size = plain_size(soft, at, LONGEST_LINE);
+    const long address = own_address(soft, at, line->size), off = labs(address - due);
+    const bool is_repeat = address < last->state.address + (last->holds ? 1 : 0) &&
+                           ht_soft_word(soft, at, 2) < last->state.serial;
+    if (address < LOWEST_RAM || is_repeat || ht_soft_lacks(soft, at, 0, line->size))
+        return;
+    line->nats = (after_zero ? 2.0F : -2.0F) + fmaxf(9 - logf(2 * (float)off + 1), -1);
+    fill_line(soft, last, address, line);
 }
 
-static void read_end(const walk *state, size_t at)
+/* An image keeps a hole as zeros, which pass for the end. If the hole closes within the last line,
+ * that line's tail and the true end follow. */
+static bool is_last_hole(const ht_soft *soft, size_t at)
 {
-    size_t header = ht_basic_header_size(state->scan->machine);
-    ht_scan_end(state->scan, at + END_SIZE);
-    if (start_address(state) + at + END_SIZE - header > UINT16_MAX)
-        ht_scan_fault(state->scan, HT_STATUS_DOUBTFUL, at, END_SIZE,
-                      "by its links, the program runs past the end of memory");
+    const ht_bytes all = {soft->values, soft->count};
+    const size_t tail = at + ht_bytes_run(ht_bytes_from(all, at), 0);
+    size_t end = tail + HT_BASIC_LINE_HEAD - 1;
+    if (ht_bytes_run(ht_bytes_from(all, end), 0) >= 3) /* too short to hold any of its head */
+        end = tail;
+    while (end < ht_min(all.size, tail + LONGEST_LINE) && all.data[end] >= ' ')
+        end++;
+    return tail > at + END_SIZE && end >= tail + 2 && ht_bytes_run(ht_bytes_from(all, end), 0) >= 3;
 }
 
-void ht_basic_parse(ht_scan *scan)
+static bool read_end(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *end)
 {
-    size_t at = ht_basic_header_size(scan->machine), footing = 0;
-    walk state = {scan, -1, -1};
-    state.base = find_base(&state, at);
-    read_header(&state, at);
-    check_start(&state);
-    while (at < scan->size) {
-        /* Short of a known footing, a line can be no longer than the way there. */
-        line found = line_at(scan, at, at < footing ? footing - at : SIZE_MAX);
-        if (found.end && (at == footing || found.base == state.base)) {
-            state.base = found.base;
-            read_line(&state, at, found);
-            at = found.end;
-            continue;
-        }
-        bool looks_ended = is_end_mark(scan, at);
-        if (footing <= at) {
-            footing = find_line(&state, at + 1, scan->size, looks_ended);
-            if (footing == scan->size)
-                footing = looks_ended ? skip_last_hole(scan, at) : find_end_mark(&state, at);
-        }
-        if (footing == at) {
-            read_end(&state, at);
-            return;
-        }
-        at = read_damage(&state, at, footing);
+    const size_t at = end->at;
+    if (!in_step && (at < soft->stride || !ht_soft_is(soft, at - soft->stride, 0, 0) ||
+                     ht_soft_word(soft, at, 0) != 0))
+        return false;
+    const float nats = ht_soft_support(soft, at, 0, 0) + ht_soft_support(soft, at, 1, 0);
+    const bool stops = ht_soft_stops(soft, at + END_SIZE * soft->stride);
+    /* Of a run of zeros, only the first three end a program. */
+    const bool is_padding = !in_step && at >= 2 * soft->stride && !(soft->llrs && stops) &&
+                            ht_soft_is(soft, at - 2 * soft->stride, 0, 0);
+    if (nats < HT_BYTE_NATS || is_padding || (ht_soft_is_image(soft) && is_last_hole(soft, at)))
+        return false;
+    end->role = HT_PIECE_END;
+    end->size = END_SIZE;
+    end->holds = ht_soft_word(soft, at, 0) == 0;
+    end->flaw = end->holds ? NULL : "its end mark is garbled";
+    end->firm = !ht_soft_is_image(soft) && (in_step || stops) && nats > 1.9F * HT_BYTE_NATS;
+    /* Any bytes that run up to the end pass for a last line, so it bears out only a likely one. */
+    if (in_step)
+        end->nats = last->nats > 2 * ORDER_NATS ? nats : 1;
+    else
+        end->nats = ORDER_NATS + (stops ? 2 * HT_BYTE_NATS : 0);
+    ht_piece_rule(end, 0, 0);
+    ht_piece_rule(end, 1, 0);
+    return true;
+}
+
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *line)
+{
+    if (read_end(soft, last, in_step, line))
+        return;
+    if (!in_step) {
+        seek_line(soft, last, line);
+        return;
     }
-    ht_scan_cut_short(scan, "the end of the program");
+    line->size = fit_size(soft, line->at, last->state.next, &line->nats);
+    if (last->role == HT_PIECE_HEADER && off_usual(last->state.next) > 0)
+        line->nats -= 2 * HT_BYTE_NATS - 1; /* its own link gave the address */
+    if (line->size > 0 && ht_soft_has(soft, line->at, HT_BASIC_LINE_HEAD))
+        fill_line(soft, last, last->state.next, line);
 }
+
+/* The nats that the first lines earn if they start at `address`. */
+static float weigh_start(const ht_soft *soft, size_t at, long address)
+{
+    float total = off_usual(address) == 0 ? 0 : -2 * HT_BYTE_NATS + 1;
+    for (int line = 0; line < 3; line++) {
+        float nats = 0;
+        const size_t size = fit_size(soft, at, address, &nats);
+        if (nats <= 0 && line > 0)
+            break;
+        total += fmaxf(nats, -HT_BYTE_NATS);
+        at += size * soft->stride;
+        address += (long)size;
+    }
+    return total;
+}
+
+/* A usual start, or what the first or second link says, whichever fits best. */
+static void find_start(const ht_soft *soft, ht_piece *header)
+{
+    const size_t at = header->size * soft->stride, first = plain_size(soft, at, UINT16_MAX);
+    const size_t next = at + first * soft->stride;
+    const long second = own_address(soft, next, plain_size(soft, next, LONGEST_LINE));
+    const long own[] = {own_address(soft, at, first), second - (long)first};
+    header->state.next = soft->machine->basic_start;
+    float most = weigh_start(soft, at, header->state.next);
+    for (size_t i = 0; i < HT_COUNT(USUAL_STARTS) + HT_COUNT(own); i++) {
+        const long address = i < 2 ? own[i] : USUAL_STARTS[i - 2];
+        const float nats = address > 0 ? weigh_start(soft, at, address) : most;
+        const bool witnessed = nats > 2 * HT_BYTE_NATS;
+        if (nats > most && (witnessed || (i == 0 && ht_soft_word(soft, next, 0) == 0))) {
+            most = nats;
+            header->state.next = address;
+        }
+    }
+    header->state.address = header->state.next;
+    header->counted = most > 2 * HT_BYTE_NATS;
+}
+
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
+{
+    header->size = ht_basic_header_size(soft->machine);
+    header->name_at = header->size - 1;
+    header->name_size = 1;
+    find_start(soft, header);
+    int errors = 0, whole = 0;
+    for (size_t i = 0; i < header->name_at; i++) {
+        errors += __builtin_popcount(ht_soft_byte(soft, 0, i) ^ HT_BASIC_HEADER) *
+                  ht_soft_has(soft, 0, i + 1);
+        whole += ht_soft_is(soft, 0, i, HT_BASIC_HEADER);
+        ht_piece_rule(header, i, HT_BASIC_HEADER);
+    }
+    if (errors)
+        header->flaw = "it is not D3 D3 D3";
+    else if (ht_soft_is(soft, 0, header->name_at, 0) && off_usual(header->state.next) > 0)
+        header->flaw = "the name is lost";
+    header->holds = !header->flaw;
+    const size_t size = soft->count / soft->stride;
+    if (header->name_at > 0) {
+        header->nats = (float)whole * 2; /* a line and an end must bear it out */
+        if (whole == 3)
+            return HT_MATCH_FORM;
+        return whole == 2 || (size && (size_t)errors <= ht_min(size - 1, 3)) ? HT_MATCH_TRACES
+                                                                             : HT_MATCH_NONE;
+    }
+    /* With no header to go by, a first link into the usual pages must do. */
+    const bool named = ht_soft_printable(soft, 0, 0, 1);
+    const bool links_near = (ht_soft_byte(soft, 0, 2) & 0xEE) == 0x48 &&
+                            !ht_soft_printable(soft, 0, 1, ht_min(size, 6));
+    const size_t first = plain_size(soft, soft->stride, LONGEST_LINE);
+    const size_t rest = ht_soft_rest(soft, 0);
+    const bool is_only = rest == 1 || (own_address(soft, soft->stride, first) >= LOWEST_RAM &&
+                                       rest <= first + 1 && size >= first + 1 + END_SIZE);
+    header->nats = named ? -1 : -2 * HT_BYTE_NATS;
+    return named && size > 2 && (links_near || is_only) ? HT_MATCH_TRACES : HT_MATCH_NONE;
+}
+
+static long distance(const ht_piece *from, const ht_piece *to, long heard)
+{
+    if (to->role == HT_PIECE_END)
+        return from->role == HT_PIECE_PART && !from->holds && from->nats > 0 &&
+                       heard < 2 * (long)from->size
+                   ? (long)from->size
+                   : -1;
+    const long due = to->state.address - from->state.next + (long)from->size;
+    const bool guessed = from->role == HT_PIECE_HEADER && !from->counted;
+    return labs(due - heard) <= (guessed ? LONGEST_LINE / 4 : LARGEST_CUT + heard / 8) ? due : -1;
+}
+
+const ht_grammar ht_basic_grammar = {
+    .kind = HT_KIND_BASIC,
+    .machines = 1U << HT_RECORDS_LEVEL2 | 1U << HT_RECORDS_CGENIE,
+    .lost = "part of it is lost or garbled",
+    .end_mark = "the end of the program",
+    .header = read_header,
+    .piece = read_piece,
+    .distance = distance,
+};
 
 bool ht_basic_is_model3(const ht_file *file)
 {

@@ -1,6 +1,4 @@
 /* PRINT# records: text and 0D. With no header, they are told from other records by their bytes. */
-#include <string.h>
-
 #include "formats/records/records.h"
 
 enum {
@@ -11,11 +9,11 @@ typedef struct {
     size_t printable, graphic, control, zero;
 } census;
 
-static census count(const ht_scan *scan, size_t from, size_t to)
+static census count(const ht_soft *soft, size_t from, size_t to)
 {
     census seen = {0};
     for (size_t i = from; i < to; i++) {
-        uint8_t byte = scan->bytes[i];
+        const uint8_t byte = ht_soft_byte(soft, 0, i);
         if (byte == 0)
             seen.zero++;
         else if (byte > '~')
@@ -33,28 +31,30 @@ static bool is_mostly_printable(census seen)
     return seen.printable > 0 && seen.printable >= 4 * (seen.graphic + seen.control);
 }
 
-/* The offset of the 0D, or the size. */
-static size_t find_return(const ht_scan *scan)
+/* The index of the 0D, or the number of bytes. */
+static size_t find_return(const ht_soft *soft)
 {
-    const uint8_t *found = memchr(scan->bytes, '\r', scan->size);
-    return found ? (size_t)(found - scan->bytes) : scan->size;
+    size_t index = 0;
+    while (ht_soft_has(soft, 0, index + 1) && ht_soft_byte(soft, 0, index) != '\r')
+        index++;
+    return index;
 }
 
-ht_match ht_data_match(const ht_scan *scan)
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
 {
-    if (scan->proof_only)
-        return HT_MATCH_NONE;
-    size_t end = find_return(scan), size = ht_scan_unpadded(scan);
-    census text = count(scan, 0, end);
-    if (end == scan->size)
+    header->holds = true;
+    const size_t end = find_return(soft);
+    const census text = count(soft, 0, end);
+    if (!ht_soft_has(soft, 0, end + 1))
         return is_mostly_printable(text) ? HT_MATCH_TRACES : HT_MATCH_NONE;
 
-    census after = count(scan, end + 1, size);
-    size_t rest = size - end - 1 - after.zero;
+    const size_t size = end + 1 + ht_soft_rest(soft, (end + 1) * soft->stride);
+    const census after = count(soft, end + 1, size);
+    const size_t rest = size - end - 1 - after.zero;
     bool is_text = is_mostly_printable(text);
     if (rest == 0 && !text.zero)
         is_text |= text.control * 16 <= end;
-    else if (rest > 2 && scan->bytes[size - 1] == '\r') /* several lines: someone's own format */
+    else if (rest > 2 && ht_soft_byte(soft, 0, size - 1) == '\r') /* lines: someone's own format */
         is_text = false;
     else if (rest > HT_STRAY_BYTES)
         is_text = rest <= MAX_NOISE_BYTES && end >= 3 && text.printable == end &&
@@ -64,17 +64,23 @@ ht_match ht_data_match(const ht_scan *scan)
     return text.zero || text.control ? HT_MATCH_TRACES : HT_MATCH_FORM;
 }
 
-void ht_data_parse(ht_scan *scan)
+/* The text and its 0D are one piece, as nothing in them shows where a byte starts. */
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *text)
 {
-    size_t end = find_return(scan);
-    if (end == scan->size) {
-        ht_scan_cut_short(scan, "the 0D that ends a data record");
+    (void)last;
+    const size_t end = in_step ? find_return(soft) : 0;
+    if (!in_step || !ht_soft_has(soft, 0, end + 1))
         return;
-    }
-    ht_scan_end(scan, end + 1);
-    const uint8_t *zero = scan->marks ? NULL : memchr(scan->bytes, 0, end);
-    if (zero)
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, (size_t)(zero - scan->bytes),
-                      ht_bytes_run((ht_bytes){zero, end - (size_t)(zero - scan->bytes)}, 0),
-                      "zeros stand in the text, where bytes were lost");
+    text->role = HT_PIECE_END;
+    text->size = end + 1;
+    text->holds = !ht_soft_is_image(soft) || count(soft, 0, end).zero == 0;
+    text->flaw = text->holds ? NULL : "zeros stand in the text, where bytes were lost";
 }
+
+const ht_grammar ht_data_grammar = {
+    .kind = HT_KIND_DATA,
+    .machines = 1U << HT_RECORDS_LEVEL2 | 1U << HT_RECORDS_CGENIE,
+    .end_mark = "the 0D that ends a data record",
+    .header = read_header,
+    .piece = read_piece,
+};

@@ -1,80 +1,83 @@
 /* EDTASM source: D3, a name, lines of five digits with bit 7 set, text and 0D, then 1A. */
-#include <string.h>
-
 #include "formats/records/records.h"
 
-/* HT_NO_NUMBER if no line starts at `at`. */
-static unsigned number_at(const ht_scan *scan, size_t at)
+/* HT_NO_NUMBER if no line starts at that index. */
+static unsigned number_at(const ht_soft *soft, size_t at, size_t index)
 {
     unsigned number = 0;
-    for (size_t i = at; i < at + HT_EDTASM_DIGITS; i++) {
-        if (i >= scan->size || !ht_is_digit(scan->bytes[i] ^ 0x80))
+    for (size_t i = index; i < index + HT_EDTASM_DIGITS; i++) {
+        if (!ht_is_digit(ht_soft_byte(soft, at, i) ^ 0x80))
             return HT_NO_NUMBER;
-        number = 10 * number + (scan->bytes[i] & 0x0FU);
+        number = 10 * number + (ht_soft_byte(soft, at, i) & 0x0FU);
     }
-    return number;
+    const uint8_t gap = ht_soft_byte(soft, at, index + HT_EDTASM_DIGITS);
+    return gap == ' ' || gap == '\t' ? number : HT_NO_NUMBER;
 }
 
-static bool starts_line(const ht_scan *scan, size_t at)
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
 {
-    size_t gap = at + HT_EDTASM_DIGITS;
-    return number_at(scan, at) != HT_NO_NUMBER &&
-           (ht_scan_is(scan, gap, ' ') || ht_scan_is(scan, gap, '\t'));
+    const size_t size = ht_soft_rest(soft, 0);
+    header->size = HT_NAMED_HEADER_SIZE;
+    header->name_at = 1;
+    header->name_size = HT_NAME_SIZE;
+    header->counted = true;
+    header->holds = ht_soft_is(soft, 0, 0, HT_EDTASM_HEADER);
+    header->flaw = header->holds ? NULL : "it does not start with D3";
+    ht_piece_rule(header, 0, HT_EDTASM_HEADER);
+    if (header->holds && number_at(soft, 0, header->size) != HT_NO_NUMBER)
+        return HT_MATCH_FORM;
+    return header->holds && size <= header->size + HT_EDTASM_DIGITS &&
+                   ht_soft_printable(soft, 0, 1, ht_min(header->size, size))
+               ? HT_MATCH_TRACES
+               : HT_MATCH_NONE;
 }
 
-ht_match ht_edtasm_match(const ht_scan *scan)
+static void read_end(const ht_soft *soft, bool in_step, ht_piece *end)
 {
-    bool has_header = ht_scan_is(scan, 0, HT_EDTASM_HEADER);
-    if (has_header && starts_line(scan, HT_NAMED_HEADER_SIZE))
-        return HT_MATCH_PROOF;
-    if (has_header && ht_scan_unpadded(scan) <= HT_NAMED_HEADER_SIZE + HT_EDTASM_DIGITS &&
-        ht_scan_printable(scan, 1, ht_min(HT_NAME_SIZE, ht_scan_unpadded(scan) - 1)))
-        return HT_MATCH_TRACES;
-    size_t limit = ht_scan_trace_limit(scan);
-    for (size_t at = 1; at < limit; at++)
-        if ((at == HT_NAMED_HEADER_SIZE || scan->bytes[at - 1] == '\r') && starts_line(scan, at))
-            return HT_MATCH_TRACES;
-    return HT_MATCH_NONE;
+    const bool stops = ht_soft_stops(soft, end->at + soft->stride);
+    if (!in_step && !stops &&
+        !(end->at >= soft->stride && ht_soft_is(soft, end->at - soft->stride, 0, '\r')))
+        return;
+    end->role = HT_PIECE_END;
+    end->size = 1;
+    end->holds = true;
+    end->nats = stops ? 2 * HT_BYTE_NATS : HT_BYTE_NATS;
 }
 
 /* A line ends with its 0D. If that was lost, it ends where the next one starts. */
-static size_t find_line_end(const ht_scan *scan, size_t at)
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *line)
 {
-    for (at++; at < scan->size; at++)
-        if (starts_line(scan, at) || scan->bytes[at - 1] == '\r')
-            break;
-    return at;
+    const size_t at = line->at;
+    if (ht_soft_is(soft, at, 0, HT_EDTASM_END))
+        read_end(soft, in_step, line);
+    line->number = number_at(soft, at, 0);
+    if (line->number == HT_NO_NUMBER)
+        return;
+    bool has_zero = false;
+    size_t size = HT_EDTASM_DIGITS + 1;
+    for (; ht_soft_has(soft, at, size + 1) && ht_soft_byte(soft, at, size - 1) != '\r' &&
+           number_at(soft, at, size) == HT_NO_NUMBER;
+         size++)
+        has_zero |= ht_soft_byte(soft, at, size) == 0;
+    line->role = HT_PIECE_PART;
+    line->size = size;
+    line->nats = 4 * HT_BYTE_NATS;
+    /* In audio, a 0D that no line follows may be made of bits that have slipped. */
+    line->holds = ht_soft_is(soft, at, size - 1, '\r') && !has_zero &&
+                  (!soft->llrs || number_at(soft, at, size) != HT_NO_NUMBER ||
+                   ht_soft_is(soft, at, size, HT_EDTASM_END));
+    if (!line->holds)
+        line->flaw = "part of it is lost or garbled";
+    else if (line->number < last->state.serial)
+        line->flaw = "its number is out of order";
+    line->state.serial = line->holds ? line->number + 1 : last->state.serial;
 }
 
-static const char *find_flaw(const ht_scan *scan, size_t at, size_t end)
-{
-    if (!starts_line(scan, at))
-        return "its number is garbled";
-    if (scan->bytes[end - 1] != '\r' || memchr(scan->bytes + at, 0, end - at))
-        return "part of it is lost or garbled";
-    return NULL;
-}
-
-void ht_edtasm_parse(ht_scan *scan)
-{
-    ht_scan_name(scan, 1, HT_NAME_SIZE);
-    if (!ht_scan_is(scan, 0, HT_EDTASM_HEADER))
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, 0, 1, "header: it does not start with D3");
-    long last = -1;
-    for (size_t at = HT_NAMED_HEADER_SIZE, end; at < scan->size; at = end) {
-        if (scan->bytes[at] == HT_EDTASM_END) {
-            ht_scan_end(scan, at + 1);
-            return;
-        }
-        end = find_line_end(scan, at);
-        const char *flaw = find_flaw(scan, at, end);
-        unsigned number = starts_line(scan, at) ? number_at(scan, at) : HT_NO_NUMBER;
-        ht_scan_part(scan, at, end - at, number, !flaw);
-        if (flaw)
-            ht_scan_part_fault(scan, HT_STATUS_DAMAGED, flaw);
-        else if ((long)number <= last)
-            ht_scan_part_fault(scan, HT_STATUS_DOUBTFUL, "its number is out of order");
-        last = flaw ? last : (long)number;
-    }
-    ht_scan_cut_short(scan, "the 1A that ends a source");
-}
+const ht_grammar ht_edtasm_grammar = {
+    .kind = HT_KIND_EDTASM,
+    .machines = 1U << HT_RECORDS_LEVEL2 | 1U << HT_RECORDS_CGENIE,
+    .lost = "its number is garbled",
+    .end_mark = "the 1A that ends a source",
+    .header = read_header,
+    .piece = read_piece,
+};

@@ -1,88 +1,123 @@
 /* Level I records: start and end address, high byte first, the bytes between, and a checksum. */
 #include "formats/records/records.h"
 
+#include <stdlib.h>
+
 enum {
     LOWEST_ADDRESS = 0x3C00, /* the screen; below it is ROM */
 };
 
-static unsigned address_at(const ht_scan *scan, size_t at)
+static unsigned address_at(const ht_soft *soft, size_t index)
 {
-    return (unsigned)scan->bytes[at] << 8 | scan->bytes[at + 1];
+    return (unsigned)ht_soft_byte(soft, 0, index) << 8 | ht_soft_byte(soft, 0, index + 1);
 }
 
-/* The size that the header claims; 0 if it makes no sense. */
-static size_t claimed_size(const ht_scan *scan)
+/* The size that the addresses claim; 0 if they make no sense. */
+static size_t claimed_size(const ht_soft *soft)
 {
-    if (scan->size < HT_LEVEL1_HEAD || ht_scan_missing(scan, 0, HT_LEVEL1_HEAD))
-        return 0;
-    unsigned start = address_at(scan, 0), end = address_at(scan, 2);
-    return start >= LOWEST_ADDRESS && end >= start ? HT_LEVEL1_HEAD + end - start + 1 : 0;
+    const unsigned start = address_at(soft, 0), end = address_at(soft, 2);
+    return !ht_soft_lacks(soft, 0, 0, HT_LEVEL1_HEAD) && end >= start + (start < LOWEST_ADDRESS)
+               ? HT_LEVEL1_HEAD + end - start + 1
+               : 0;
 }
 
-size_t ht_level1_proven(const ht_scan *scan)
+static bool sum_holds(const ht_soft *soft, size_t size)
 {
-    size_t size = claimed_size(scan);
-    bool holds = size && size <= scan->size && !ht_scan_missing(scan, 0, size) &&
-                 ht_bytes_sum((ht_bytes){scan->bytes + HT_LEVEL1_HEAD, size - HT_LEVEL1_HEAD}) == 0;
-    return holds ? size : 0;
+    return size && !ht_soft_lacks(soft, 0, 0, size) &&
+           ht_soft_sum(soft, 0, HT_LEVEL1_HEAD, size) == 0;
 }
 
-ht_match ht_level1_match(const ht_scan *scan)
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
 {
-    size_t size = claimed_size(scan);
-    if (!size)
-        return HT_MATCH_NONE;
-    unsigned start = address_at(scan, 0);
-    bool is_usual =
-        start == ht_machine_get(HT_MACHINE_LEVEL1)->basic_start || start == HT_LEVEL1_RETURN;
-    if (!ht_level1_proven(scan))
-        return is_usual ? HT_MATCH_FORM : HT_MATCH_NONE;
+    const size_t size = claimed_size(soft);
+    const unsigned start = address_at(soft, 0);
+    const bool is_usual = start == soft->machine->basic_start || start == HT_LEVEL1_RETURN;
+    const bool starts_itself = start >= LOWEST_ADDRESS && start <= HT_LEVEL1_RETURN &&
+                               address_at(soft, 2) > HT_LEVEL1_RETURN + 1;
+    header->holds = true;
+    header->nats = is_usual || starts_itself ? 2 * HT_BYTE_NATS : -3 * HT_BYTE_NATS;
+    if (size && is_usual)
+        return HT_MATCH_FORM;
     /* One record in 256 of any kind has such a sum, so an odd one must also end where it says. */
-    bool starts_itself = start <= HT_LEVEL1_RETURN && address_at(scan, 2) > HT_LEVEL1_RETURN + 1;
-    if (is_usual || starts_itself)
-        return HT_MATCH_PROOF;
-    return size == scan->size || (ht_scan_is(scan, size, 0) && ht_scan_is(scan, size + 1, 0))
-               ? HT_MATCH_TRACES
-               : HT_MATCH_NONE;
+    const bool ends = ht_soft_stops(soft, size * soft->stride) ||
+                      (ht_soft_has(soft, 0, size + 2) && ht_soft_word(soft, 0, size) == 0);
+    return ends && sum_holds(soft, size) && ht_soft_rest(soft, 0) > HT_LEVEL1_HEAD ? HT_MATCH_TRACES
+                                                                                   : HT_MATCH_NONE;
 }
 
 /* Whether the bytes are whole lines in order: number, text and 0D. The sum does not cover the
  * addresses, and zeros may have kept it right by chance. */
-static bool is_program(const ht_scan *scan, size_t at, size_t end)
+static bool is_program(const ht_soft *soft, size_t end)
 {
-    for (long last = -1; at < end; at++) {
-        if (at + 2 >= end || (long)ht_u16(scan->bytes + at) <= last)
+    long last = -1;
+    for (size_t i = HT_LEVEL1_HEAD; i < end; i++) {
+        if (i + 2 >= end || (long)ht_soft_word(soft, 0, i) <= last)
             return false;
-        last = (long)ht_u16(scan->bytes + at);
-        for (at += 2; scan->bytes[at] != '\r'; at++)
-            if (at + 1 == end || scan->bytes[at] == 0)
+        last = (long)ht_soft_word(soft, 0, i);
+        for (i += 2; ht_soft_byte(soft, 0, i) != '\r'; i++)
+            if (i + 1 == end || ht_soft_byte(soft, 0, i) == 0)
                 return false;
     }
     return true;
 }
 
-void ht_level1_parse(ht_scan *scan)
+static void read_block(const ht_soft *soft, ht_piece *block)
 {
-    ht_file *file = scan->file;
-    size_t size = claimed_size(scan);
-    file->has_checksums = true;
-    if (!size) {
-        file->kind = HT_KIND_UNKNOWN;
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, 0, ht_min(scan->size, HT_LEVEL1_HEAD),
-                      "header: the addresses make no sense");
+    block->size = claimed_size(soft);
+    if (block->size == 0)
         return;
-    }
-    unsigned start = address_at(scan, 0);
-    bool sound = ht_level1_proven(scan);
-    file->kind = start == scan->machine->basic_start ? HT_KIND_BASIC : HT_KIND_SYSTEM;
-    ht_scan_part(scan, 0, ht_min(size, scan->size), start, sound);
-    if (size > scan->size) {
-        ht_scan_cut_short(scan, "its end address");
-        return;
-    }
-    ht_scan_end(scan, size);
-    if (!sound)
-        ht_scan_part_fault(scan, HT_STATUS_DAMAGED, "its checksum is wrong");
-    else if (file->kind == HT_KIND_BASIC && !is_program(scan, HT_LEVEL1_HEAD, size - 1))
-        ht_scan_part_fault(scan, HT_STATUS_DOUBTFUL, "it loads as BASIC, but is no run of lines");
+    block->role = HT_PIECE_PART;
+    block->number = address_at(soft, 0);
+    block->kind = block->number == soft->machine->basic_start ? HT_KIND_BASIC : HT_KIND_SYSTEM;
+    block->counted = ht_soft_stops(soft, block->size * soft->stride);
+    /* One sum is all that holds it together, so in audio its end must be heard as well. */
+    block->holds = sum_holds(soft, block->size) && (block->counted || !soft->llrs);
+    block->nats = block->holds ? HT_BYTE_NATS : 1;
+    block->sum = (ht_sum){HT_LEVEL1_HEAD, -1};
+    block->state.next = (long)block->size;
+    if (!block->holds)
+        block->flaw = "its checksum is wrong";
+    else if (block->kind == HT_KIND_BASIC && !is_program(soft, block->size - 1))
+        block->flaw = "it loads as BASIC, but is no run of lines";
+    for (size_t i = 0; i < HT_LEVEL1_HEAD && block->holds; i++)
+        ht_piece_rule(block, i, ht_soft_byte(soft, 0, i));
 }
+
+/* There is no end mark. In audio the record ends where the signal does, if that is not too far off.
+ */
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *piece)
+{
+    if (last->role == HT_PIECE_HEADER && in_step) {
+        read_block(soft, piece);
+        return;
+    }
+    const long due = last->state.next * (long)soft->stride;
+    const bool stops =
+        soft->llrs && ht_soft_stops(soft, piece->at) && (long)piece->at > due - due / 8 - 64;
+    if (due == 0 || !(stops || (long)piece->at == due) || piece->at > soft->count)
+        return;
+    piece->role = HT_PIECE_END;
+    piece->holds = true;
+    if (stops || !soft->llrs)
+        piece->nats = 3 * HT_BYTE_NATS;
+    else /* bytes may trail the record; its sum tells that from cells that were gained */
+        piece->nats = sum_holds(soft, (size_t)last->state.next) ? HT_BYTE_NATS : 1;
+}
+
+static long distance(const ht_piece *from, const ht_piece *to, long heard)
+{
+    (void)to;
+    (void)heard;
+    return from->role == HT_PIECE_PART ? (long)from->size : -1;
+}
+
+const ht_grammar ht_level1_grammar = {
+    .kind = HT_KIND_UNKNOWN,
+    .machines = 1U << HT_RECORDS_LEVEL1,
+    .has_checksums = true,
+    .lost = "the addresses make no sense",
+    .end_mark = "its end address",
+    .header = read_header,
+    .piece = read_piece,
+    .distance = distance,
+};

@@ -1,19 +1,13 @@
-/* PRIMO files: a header, numbered blocks and a trailer, each with a type and a sum. */
+/* PRIMO files: a header, numbered blocks and a trailer, each with a type and a sum. In audio a run
+ * of FF and sync bytes comes before each. */
 #include "formats/records/records.h"
+
+#include <math.h>
 
 enum {
     HEADER_HEAD = 3, /* type, 00, length of the name */
+    RUN_SIZE = HT_PRIMO_RECORD_LEADER_LENGTH + HT_PRIMO_RECORD_SYNC_LENGTH,
 };
-
-typedef struct {
-    ht_scan *scan;
-    size_t index;      /* that the next record should have; 0 is the header */
-    bool in_step;      /* `index` can be trusted */
-    uint8_t header;    /* its type, or 0 */
-    uint8_t type;      /* of the last sound block, or 0 */
-    unsigned address;  /* where that block ended */
-    unsigned basic_at; /* where the BASIC blocks have got to */
-} walk;
 
 static bool is_header(uint8_t type)
 {
@@ -52,132 +46,180 @@ uint8_t ht_primo_record_number(size_t index)
     return (uint8_t)(index / 10 % 10 << 4 | index % 10);
 }
 
-static size_t size_at(const ht_scan *scan, size_t at)
+static size_t size_as(const ht_soft *soft, size_t at, uint8_t type)
 {
-    return ht_primo_record_size(ht_bytes_from((ht_bytes){scan->bytes, scan->size}, at));
+    uint8_t head[HT_PRIMO_BLOCK_HEAD] = {type};
+    size_t size = 1;
+    for (; size < sizeof head && ht_soft_has(soft, at, size + 1); size++)
+        head[size] = ht_soft_byte(soft, at, size);
+    return ht_primo_record_size((ht_bytes){head, size});
 }
 
-static bool is_sound(const ht_scan *scan, size_t at)
+/* The type as read, unless weak bits hide one that exists. */
+static uint8_t find_type(const ht_soft *soft, size_t at)
 {
-    size_t size = size_at(scan, at);
-    return size && at + size <= scan->size && !ht_scan_missing(scan, at, size) &&
-           ht_bytes_sum((ht_bytes){scan->bytes + at + 1, size - 2}) == scan->bytes[at + size - 1];
-}
-
-/* A sum holds by chance now and then, so a search also looks at what follows the record. */
-static size_t find_record(const ht_scan *scan, size_t at)
-{
-    for (size_t unpadded = ht_scan_unpadded(scan); at < scan->size; at++) {
-        size_t next = at + size_at(scan, at);
-        bool fits = is_trailer(scan->bytes[at]) ? next >= unpadded
-                                                : next == scan->size || size_at(scan, next) ||
-                                                      ht_scan_missing(scan, next, 1);
-        if (fits && !is_header(scan->bytes[at]) && is_sound(scan, at))
-            break;
+    uint8_t best = ht_soft_byte(soft, at, 0);
+    float most = 0;
+    for (unsigned type = 0x81; type < 256 && soft->llrs && !size_as(soft, at, best); type += 2) {
+        const float nats = ht_soft_support(soft, at, 0, (uint8_t)type);
+        if (nats > most && size_as(soft, at, (uint8_t)type)) {
+            most = nats;
+            best = (uint8_t)type;
+        }
     }
-    return at;
+    return best;
 }
 
-/* Where reading resumes after the damaged record at `at`. Its own length is the best guide. */
-static size_t find_footing(const ht_scan *scan, size_t at)
+static ht_kind kind_of(uint8_t type)
 {
-    size_t next = at + size_at(scan, at);
-    bool is_next_in_turn = next > at && at + 1 < scan->size && is_sound(scan, next) &&
-                           (uint8_t)(scan->bytes[next + 1] - scan->bytes[at + 1]) <= 7; /* 09, 10 */
-    return is_next_in_turn ? next : find_record(scan, at + 1);
+    if (type == HT_PRIMO_BASIC || type == HT_PRIMO_CODE)
+        return type == HT_PRIMO_BASIC ? HT_KIND_BASIC : HT_KIND_SYSTEM;
+    if (type == HT_PRIMO_DATA || type == HT_PRIMO_DATA_HEADER)
+        return HT_KIND_DATA;
+    return type == HT_PRIMO_SCREEN ? HT_KIND_SCREEN : HT_KIND_UNKNOWN;
+}
+
+/* The ROM counts in BCD. Other writers count in binary, or give the first block 02. */
+static bool is_in_turn(const ht_piece *last, uint8_t number)
+{
+    const unsigned before = (unsigned)last->state.serial - 1;
+    return number == (uint8_t)(before + 1) || (before == 0 && number == 2 && !last->state.type) ||
+           number == ht_primo_record_number((before >> 4) * 10 + (before & 0x0F) + 1);
 }
 
 /* The sum leaves out the type, so the type has to suit the records around it. */
-static bool type_fits(const walk *state, const uint8_t *record)
+static bool type_fits(const ht_piece *last, uint8_t type, long address, bool in_step)
 {
-    uint8_t type = record[0];
-    bool is_data = type == HT_PRIMO_DATA || type == HT_PRIMO_DATA_END;
-    if (state->header && is_data != (state->header == HT_PRIMO_DATA_HEADER))
+    const bool is_data = type == HT_PRIMO_DATA || type == HT_PRIMO_DATA_END;
+    if (last->state.file_type && is_data != (last->state.file_type == HT_PRIMO_DATA_HEADER))
         return false;
-    if (!ht_primo_is_block(type) || is_data || !state->in_step)
+    if (!ht_primo_is_block(type) || is_data || !in_step)
         return true;
-    unsigned address = ht_u16(record + 2);
-    if (type == HT_PRIMO_BASIC && state->scan->file->fault_count == 0 && address != state->basic_at)
+    if (type == HT_PRIMO_BASIC && last->state.high >= 0 && address != last->state.high)
         return false;
-    return !state->type || type == state->type || address != state->address || address == 0;
+    return !last->state.type || type == last->state.type || address != last->state.next ||
+           address == 0;
 }
 
-static void note_kind(ht_file *file, uint8_t type)
+/* Here state.high is how far the BASIC blocks have got, or negative after damage. */
+static void check_sequence(const ht_piece *last, bool in_step, uint8_t type, uint8_t number,
+                           ht_piece *record)
 {
-    if (type == HT_PRIMO_BASIC)
-        file->kind = HT_KIND_BASIC;
-    else if (type == HT_PRIMO_CODE && file->kind != HT_KIND_BASIC)
-        file->kind = HT_KIND_SYSTEM;
-    else if (type == HT_PRIMO_SCREEN && file->kind == HT_KIND_UNKNOWN)
-        file->kind = HT_KIND_SCREEN;
-    else if ((type == HT_PRIMO_DATA || type == HT_PRIMO_DATA_HEADER) &&
-             file->kind == HT_KIND_UNKNOWN)
-        file->kind = HT_KIND_DATA;
+    const bool is_first = last->role == HT_PIECE_HEADER;
+    const long address = record->number;
+    in_step &= last->state.serial > 0;
+    if (is_first && !is_header(type))
+        record->flaw = "the header is lost";
+    else if (in_step && (!is_in_turn(last, number) || is_header(type)))
+        record->flaw = "its number shows that records are lost or repeated";
+    record->damaging = record->flaw != NULL;
+    if (!record->flaw && !is_header(type) && !type_fits(last, type, address, in_step))
+        record->flaw = "its type does not suit the file";
+    record->state.serial = number + 1;
+    record->state.high = record->flaw || !(in_step || is_first) ? -1 : last->state.high;
+    record->state.file_type = is_header(type) ? type : last->state.file_type;
+    if (!ht_primo_is_block(type))
+        return;
+    record->state.type = type;
+    record->state.next = address + (long)record->size - HT_PRIMO_BLOCK_HEAD - 1;
+    if (type == HT_PRIMO_BASIC && record->state.high >= 0)
+        record->state.high = record->state.next;
 }
 
-static void check_sequence(walk *state, const uint8_t *record, size_t size)
+static void read_record(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *record)
 {
-    bool in_turn = record[1] == ht_primo_record_number(state->index) &&
-                   is_header(record[0]) == (state->index == 0);
-    if (state->in_step && !in_turn)
-        ht_scan_part_fault(state->scan, HT_STATUS_DAMAGED,
-                           state->index ? "its number shows that records are lost or repeated"
-                                        : "the header is lost");
-    else if (!is_header(record[0]) && !type_fits(state, record))
-        ht_scan_part_fault(state->scan, HT_STATUS_DOUBTFUL, "its type does not suit the file");
-
-    if (!in_turn) /* a number of 00 follows 99 */
-        state->index = 100 + (record[1] >> 4) * 10U + (record[1] & 0x0FU);
-    state->index++;
-    state->in_step = true;
-    if (is_header(record[0]))
-        state->header = record[0];
-    if (ht_primo_is_block(record[0])) {
-        state->type = record[0];
-        state->address = ht_u16(record + 2) + (unsigned)size - HT_PRIMO_BLOCK_HEAD - 1;
-        state->basic_at = record[0] == HT_PRIMO_BASIC ? state->address : state->basic_at;
-    }
-}
-
-/* Returns where the record at `at` ends, which is at `footing` or before. */
-static size_t read_record(walk *state, size_t at, size_t footing, bool sound)
-{
-    ht_scan *scan = state->scan;
-    const uint8_t *record = scan->bytes + at;
-    size_t size = size_at(scan, at);
-    bool has_head = size && !ht_scan_missing(scan, at, ht_min(size, HT_PRIMO_BLOCK_HEAD));
-    size = has_head ? ht_min(size, footing - at) : footing - at;
-
-    unsigned address = has_head && ht_primo_is_block(record[0]) ? ht_u16(record + 2) : 0;
-    ht_scan_part(scan, at, size, has_head ? address : HT_NO_NUMBER, sound);
-    if (has_head)
-        note_kind(scan->file, record[0]);
-    if (has_head && at == 0 && is_header(record[0]))
-        ht_scan_name(scan, HEADER_HEAD, record[2]);
-    if (sound) {
-        check_sequence(state, record, size);
+    const size_t at = record->at;
+    const uint8_t type = find_type(soft, at), number = ht_soft_byte(soft, at, 1);
+    const size_t size = size_as(soft, at, type);
+    if (size == 0 || ht_soft_lacks(soft, at, 0, ht_min(size, HT_PRIMO_BLOCK_HEAD)))
+        return;
+    record->role = is_trailer(type) ? HT_PIECE_END : HT_PIECE_PART;
+    record->size = size;
+    record->number = ht_primo_is_block(type) ? ht_soft_word(soft, at, 2) : 0;
+    record->kind = kind_of(type);
+    record->name_at = HEADER_HEAD;
+    record->name_size = is_header(type) && at == 0 ? size - HEADER_HEAD - 1 : 0;
+    record->counted = true;
+    record->sum = (ht_sum){1, 1};
+    const bool sums = !ht_soft_lacks(soft, at, 0, size) &&
+                      ht_soft_sum(soft, at, 1, size - 1) == ht_soft_byte(soft, at, size - 1);
+    const bool stops = is_trailer(type) && ht_soft_stops(soft, at + size * soft->stride);
+    record->nats = 3 + (sums ? HT_BYTE_NATS : -2) + (stops ? HT_BYTE_NATS : 0) +
+                   (is_in_turn(last, number) || is_header(type) ? HT_BYTE_NATS : 0);
+    record->holds = sums;
+    record->firm = stops && sums;
+    if (sums) {
+        check_sequence(last, in_step, type, number, record);
     } else {
-        ht_scan_part_fault(scan, HT_STATUS_DAMAGED,
-                           has_head ? "its checksum is wrong" : "these bytes form no record");
-        state->in_step = false;
+        record->flaw = "its checksum is wrong";
+        record->state.serial = 0;
     }
-    return at + size;
+    /* Nothing but the run after it shows that a record has all its cells. */
+    record->holds &= !soft->llrs || is_trailer(type);
+    if (is_trailer(type) && !(in_step ? sums || stops || soft->llrs : sums && stops))
+        record->role = in_step ? HT_PIECE_PART : HT_PIECE_NONE;
+    ht_piece_rule(record, 0, type);
 }
 
-void ht_primo_parse(ht_scan *scan)
+static float weigh_sync(const ht_soft *soft, size_t at, size_t index)
 {
-    walk state = {.scan = scan, .in_step = true};
-    scan->file->has_checksums = true;
-    scan->file->kind = HT_KIND_UNKNOWN;
-    for (size_t at = 0, footing = 0; at < scan->size;) {
-        bool sound = is_sound(scan, at), is_last = is_trailer(scan->bytes[at]);
-        if (!sound && footing <= at)
-            footing = find_footing(scan, at);
-        at = read_record(&state, at, sound ? scan->size : footing, sound);
-        if (is_last && (sound || footing == scan->size)) {
-            ht_scan_end(scan, at);
-            return;
-        }
-    }
-    ht_scan_cut_short(scan, "its trailer");
+    float nats = ht_soft_support(soft, at, index - 1, 0xFF);
+    for (size_t i = index; i < index + HT_PRIMO_RECORD_SYNC_LENGTH && nats > -HT_BYTE_NATS; i++)
+        nats += ht_soft_support(soft, at, i, soft->machine->sync_byte);
+    return nats;
 }
+
+/* After a record the run may have any length, and a slip of its own. Elsewhere it is sought at the
+ * ROM's length. */
+static void read_run(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *run)
+{
+    const size_t usual = 8 * HT_PRIMO_RECORD_LEADER_LENGTH;
+    const bool may_vary = in_step && ht_soft_support(soft, run->at, 0, 0xFF) > 0;
+    const bool sums = last->state.serial > 0;
+    for (size_t ones = may_vary ? 8 : usual; ones <= (may_vary ? 3 * usual : usual); ones++) {
+        const float nats = weigh_sync(soft, run->at + ones - 8, 1);
+        if (nats < 2 * HT_BYTE_NATS)
+            continue;
+        /* A record that has lost or gained cells puts the sync bytes out of step. */
+        if (ones != usual && !sums && ones > usual / 2)
+            return;
+        run->role = HT_PIECE_FILLER;
+        run->span = ones + 8 * HT_PRIMO_RECORD_SYNC_LENGTH;
+        run->size = (run->span + 4) / 8;
+        run->nats = nats;
+        run->holds = true;
+        return;
+    }
+}
+
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *piece)
+{
+    if (soft->llrs && !(in_step && last->role != HT_PIECE_PART))
+        read_run(soft, last, in_step, piece);
+    else if (in_step || !is_header(ht_soft_byte(soft, piece->at, 0)))
+        read_record(soft, last, in_step, piece);
+}
+
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
+{
+    header->holds = true;
+    header->nats = HT_BYTE_NATS; /* three sync bytes have come before */
+    return is_header(find_type(soft, 0)) ? HT_MATCH_FORM : HT_MATCH_NONE;
+}
+
+static long distance(const ht_piece *from, const ht_piece *to, long heard)
+{
+    const bool is_next = to->role == HT_PIECE_FILLER && heard < (long)from->size + RUN_SIZE;
+    return from->role == HT_PIECE_PART && is_next ? (long)from->size : -1;
+}
+
+const ht_grammar ht_primo_grammar = {
+    .kind = HT_KIND_UNKNOWN,
+    .machines = 1U << HT_RECORDS_PRIMO,
+    .has_checksums = true,
+    .lost = "these bytes form no record",
+    .end_mark = "its trailer",
+    .header = read_header,
+    .piece = read_piece,
+    .distance = distance,
+};

@@ -2,7 +2,7 @@
 #ifndef HTTAPE_RECORDS_RECORDS_H
 #define HTTAPE_RECORDS_RECORDS_H
 
-#include "formats/records/scan.h"
+#include "formats/records/grammar.h"
 
 enum {
     HT_NAMED_HEADER_SIZE = 1 + HT_NAME_SIZE,
@@ -69,6 +69,10 @@ uint8_t ht_primo_record_number(size_t index);
 ht_match ht_record_match(ht_machine machine, ht_bytes bytes, ht_kind *kind);
 bool ht_record_opens(ht_machine machine, ht_bytes bytes); /* quickly: is there proof of a kind? */
 size_t ht_record_proven(ht_machine machine, ht_bytes bytes);
+
+/* For the parser, and for renaming. Each returns false when memory runs out. */
+bool ht_file_set_name(ht_file *file, size_t offset, size_t size);
+bool ht_file_note_missing(ht_file *file);
 
 /* Creates a file and parses it, leaving it the machine's. Returns NULL when memory runs out. */
 ht_file *ht_record_read(ht_machine machine, ht_bytes bytes);

@@ -1,245 +1,237 @@
-/* SYSTEM files: 55, a name, blocks with checksums, 78 and the entry address. */
+/* SYSTEM files: 55 and a name; blocks of 3C, length, address, data and sum; 78 and an entry. */
 #include "formats/records/records.h"
 
+#include <math.h>
+#include <stdlib.h>
+
 enum {
-    BLOCK_OVERHEAD = HT_SYSTEM_BLOCK_HEAD + 1,
-    LARGEST_BLOCK = BLOCK_OVERHEAD + HT_BLOCK_DATA_MAX,
+    OVERHEAD = HT_SYSTEM_BLOCK_HEAD + 1,
     END_SIZE = 3,
     SHORT_JUNK = 32,
+    LONGEST_JUNK = 1024,
+    MOST_LOST_BLOCKS = 8,
+    PROGRAMS_FROM = 0x4200,
 };
 
-static size_t block_size(const ht_scan *scan, size_t at)
+static bool is_mark(const ht_soft *soft, size_t at, size_t index)
 {
-    return BLOCK_OVERHEAD + ht_block_length(at + 1 < scan->size ? scan->bytes[at + 1] : 0);
+    return ht_soft_is(soft, at, index, HT_SYSTEM_BLOCK) ||
+           ht_soft_is(soft, at, index, HT_SYSTEM_END);
 }
 
-static unsigned block_address(const ht_scan *scan, size_t at)
+static bool sum_holds(const ht_soft *soft, size_t at, size_t length)
 {
-    return ht_u16(scan->bytes + at + 2);
+    const size_t check = HT_SYSTEM_BLOCK_HEAD + length;
+    return !ht_soft_lacks(soft, at, 0, check + 1) &&
+           ht_soft_sum(soft, at, 2, check) == ht_soft_byte(soft, at, check);
 }
 
-/* Whatever the block's first byte. */
-static bool checksum_holds(const ht_scan *scan, size_t at)
+/* Whether all but the first byte is a block, and another mark follows it. */
+static bool has_block_body(const ht_soft *soft, size_t at)
 {
-    size_t size = block_size(scan, at);
-    return at + size <= scan->size &&
-           ht_bytes_sum((ht_bytes){scan->bytes + at + 2, size - 3}) == scan->bytes[at + size - 1] &&
-           !ht_scan_missing(scan, at, size);
-}
-
-static bool is_sound_block(const ht_scan *scan, size_t at)
-{
-    return ht_scan_is(scan, at, HT_SYSTEM_BLOCK) && checksum_holds(scan, at);
-}
-
-static bool is_marker(const ht_scan *scan, size_t at)
-{
-    return ht_scan_is(scan, at, HT_SYSTEM_BLOCK) || ht_scan_is(scan, at, HT_SYSTEM_END);
-}
-
-/* One sum in 256 holds by chance, and any sum over zeros, so a search asks for more. */
-static bool has_block_body(const ht_scan *scan, size_t at)
-{
-    size_t next = at + block_size(scan, at);
-    return (is_marker(scan, next) || next == scan->size || ht_scan_missing(scan, next, 1)) &&
-           block_address(scan, at) != 0 && checksum_holds(scan, at);
-}
-
-/* Returns `limit` if there is none. */
-static size_t find_block(const ht_scan *scan, size_t at, size_t limit)
-{
-    while (at < limit && !(scan->bytes[at] == HT_SYSTEM_BLOCK && has_block_body(scan, at)))
-        at++;
-    return ht_min(at, limit);
-}
-
-static size_t find_marker(const ht_scan *scan, size_t at)
-{
-    while (at < scan->size && !is_marker(scan, at))
-        at++;
-    return at;
-}
-
-static size_t skip_short_junk(const ht_scan *scan, size_t from)
-{
-    size_t at = from;
-    while (at < from + SHORT_JUNK && !is_marker(scan, at) &&
-           !ht_scan_is(scan, at, scan->machine->sync_byte))
-        at++;
-    return at;
+    const size_t length = ht_block_length(ht_soft_byte(soft, at, 1));
+    return is_mark(soft, at, length + OVERHEAD) && ht_soft_word(soft, at, 2) != 0 &&
+           sum_holds(soft, at, length);
 }
 
 /* Some writers leave in the name the 0D with which it was typed. */
-static bool is_name(const ht_scan *scan, size_t at)
+static bool is_name(const ht_soft *soft, size_t from)
 {
-    for (size_t i = at; i < at + HT_NAME_SIZE; i++)
-        if (!ht_scan_printable(scan, i, 1) && !(i > at && ht_scan_is(scan, i, '\r')))
+    for (size_t i = from; i < from + HT_NAME_SIZE; i++)
+        if (!ht_soft_printable(soft, 0, i, i + 1) && !(i > from && ht_soft_is(soft, 0, i, '\r')))
             return false;
     return true;
 }
 
-static size_t name_offset(const ht_scan *scan)
+/* The loader skips anything before the 55. But one after a sync byte is the next record's. */
+static size_t find_opening(const ht_soft *soft)
 {
-    /* The loader skips anything before the 55. But one that comes later, or after a sync
-     * byte, may be the next record's. */
     size_t at = 0;
-    while (at < ht_min(scan->size, HT_STRAY_BYTES) && scan->bytes[at] != HT_SYSTEM_HEADER &&
-           scan->bytes[at] != scan->machine->sync_byte)
+    while (at < HT_STRAY_BYTES && ht_soft_byte(soft, 0, at) != HT_SYSTEM_HEADER &&
+           ht_soft_byte(soft, 0, at) != soft->machine->sync_byte)
         at++;
-    bool is_late = !scan->proof_only && ht_scan_is(scan, at, HT_SYSTEM_HEADER) &&
-                   is_name(scan, at + 1) && is_sound_block(scan, at + HT_NAMED_HEADER_SIZE);
-    return is_late ? at + 1 : 1;
+    return ht_soft_is(soft, 0, at, HT_SYSTEM_HEADER) && is_name(soft, at + 1) &&
+                   has_block_body(soft, (at + HT_NAMED_HEADER_SIZE) * soft->stride)
+               ? at
+               : 0;
 }
 
-ht_match ht_system_match(const ht_scan *scan)
+static ht_match read_header(const ht_soft *soft, ht_piece *header)
 {
-    size_t name = name_offset(scan), first = name + HT_NAME_SIZE;
-    bool has_header = ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER);
+    const size_t opening = find_opening(soft), first = opening + HT_NAMED_HEADER_SIZE;
+    const bool named = is_name(soft, opening + 1);
+    const bool blank = ht_soft_sum(soft, 0, 1, first) == 0 && ht_soft_word(soft, 0, 1) == 0;
+    header->size = first;
+    header->name_at = opening + 1;
+    header->name_size = HT_NAME_SIZE;
+    header->counted = true;
+    header->holds = ht_soft_is(soft, 0, opening, HT_SYSTEM_HEADER) && !blank;
     /* Among a damaged file's own blocks, any 55 has a sound block soon after it. */
-    if (scan->proof_only && !is_name(scan, name))
-        return HT_MATCH_NONE;
-    if (has_header && is_sound_block(scan, scan->proof_only ? first : skip_short_junk(scan, first)))
-        return HT_MATCH_PROOF;
-    if (has_header && (is_marker(scan, first) || ht_scan_missing(scan, 1, first)))
-        return HT_MATCH_TRACES;
-    if (has_header && ht_scan_is(scan, first, 0) &&
-        (is_name(scan, name) || ht_scan_is(scan, first - 1, 0)))
-        return HT_MATCH_TRACES;
-    if (first < scan->size && is_name(scan, name) && has_header && checksum_holds(scan, first))
-        return HT_MATCH_TRACES;
-    size_t limit = ht_scan_trace_limit(scan);
-    return find_block(scan, 0, limit) < limit ? HT_MATCH_TRACES : HT_MATCH_NONE;
+    header->nats = named && opening == 0 ? HT_BYTE_NATS : -4 * HT_BYTE_NATS;
+    if (!header->holds)
+        header->flaw = blank ? "the name is lost" : "it does not start with 55";
+    ht_piece_rule(header, opening, HT_SYSTEM_HEADER);
+    const bool opens = is_mark(soft, 0, first) || (named && ht_soft_is(soft, 0, first, 0)) ||
+                       ht_soft_is(soft, 0, first - 1, 0) || ht_soft_lacks(soft, 0, 1, first + 1);
+    return ht_soft_support(soft, 0, opening, HT_SYSTEM_HEADER) > 0 && soft->count > 0 &&
+                   (opens || has_block_body(soft, first * soft->stride)) &&
+                   ht_soft_has(soft, 0, first + 1)
+               ? HT_MATCH_TRACES
+               : HT_MATCH_NONE;
 }
 
-size_t ht_system_proven(const ht_scan *scan)
+/* Blocks mostly adjoin, and all but the last have one length. */
+static float weigh_address(const ht_piece *last, long address)
 {
-    size_t name = name_offset(scan), proven = 0;
-    if (!ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER))
+    const long gap = address - last->state.next, length = last->state.next - last->state.address;
+    if (length == 0)
         return 0;
-    for (size_t at = name + HT_NAME_SIZE; is_sound_block(scan, at = skip_short_junk(scan, at));
-         proven = at)
-        at += block_size(scan, at);
-    return proven;
+    if (gap == 0)
+        return 2 * HT_BYTE_NATS;
+    return gap > 0 && gap % length == 0 && gap / length <= MOST_LOST_BLOCKS ? 8 : -1;
 }
 
-/* How many addresses lie between the last block and the one at `at`; -1 if that cannot be told. */
-static long address_gap(const ht_scan *scan, size_t at)
+/* The length as read, unless a weak bit of it would put the next block where it is found. */
+static size_t find_length(const ht_soft *soft, size_t at)
 {
-    const ht_file *file = scan->file;
-    const ht_part *last = file->part_count ? &file->parts[file->part_count - 1] : NULL;
-    if (!last || !last->sound || scan->bytes[at] != HT_SYSTEM_BLOCK)
-        return -1;
-    return (long)block_address(scan, at) - (long)(last->number + last->size - BLOCK_OVERHEAD);
+    const uint8_t read = ht_soft_byte(soft, at, 1);
+    for (unsigned flip = 1; flip < 256 && soft->llrs; flip <<= 1) {
+        const size_t length = ht_block_length((uint8_t)(read ^ flip)), next = length + OVERHEAD;
+        if (ht_soft_support(soft, at, 1, (uint8_t)length) > -4 && is_mark(soft, at, next) &&
+            ht_soft_word(soft, at, next + 2) == ht_soft_word(soft, at, 2) + length)
+            return length;
+    }
+    return ht_block_length(read);
 }
 
-/* Whether the bytes up to the block at `to` are as many as blocks would take to fill that gap. */
-static bool fills_gap(const ht_scan *scan, size_t from, size_t to)
+static void read_block(const ht_soft *soft, const ht_piece *last, ht_piece *block)
 {
-    long gap = address_gap(scan, to), overhead = (long)(to - from) - gap;
-    return gap > 0 && overhead > 0 && overhead % BLOCK_OVERHEAD == 0;
+    const size_t at = block->at, length = find_length(soft, at);
+    const long address = ht_soft_word(soft, at, 2);
+    const bool marked = ht_soft_is(soft, at, 0, HT_SYSTEM_BLOCK);
+    const bool sums = sum_holds(soft, at, length);
+    block->role = HT_PIECE_PART;
+    block->size = length + OVERHEAD;
+    block->number = ht_soft_lacks(soft, at, 1, 4) ? HT_NO_NUMBER : (unsigned)address;
+    block->holds = marked && sums;
+    block->counted = true;
+    block->nats = ht_soft_support(soft, at, 0, HT_SYSTEM_BLOCK) + weigh_address(last, address) +
+                  (sums && address != 0 ? HT_BYTE_NATS : -2); /* any sum over zeros holds */
+    if (!block->holds)
+        block->flaw = marked ? "its checksum is wrong" : "it does not start with 3C";
+    block->sum = (ht_sum){2, 1};
+    ht_piece_rule(block, 0, HT_SYSTEM_BLOCK);
+    ht_piece_rule(block, 1, (unsigned)length);
+    block->state.address = address;
+    block->state.next = address + (long)length;
+    if (last->state.high == 0 || address < last->state.low)
+        block->state.low = address;
+    if (block->state.next > last->state.high)
+        block->state.high = block->state.next;
 }
 
-/* The loader skips junk between blocks, but so it does a block that has lost its 3C. */
-static bool is_harmless_junk(const ht_scan *scan, size_t from, size_t to)
+/* A program starts inside itself. A few addresses in the ROM and its variables are common too, so
+ * each of those is given far too much. */
+double ht_entry_prior(const ht_piece *end, unsigned address)
 {
-    size_t size = to - from;
-    if (ht_scan_missing(scan, from, size) || has_block_body(scan, from))
-        return false;
-    if (size <= BLOCK_OVERHEAD || address_gap(scan, to) == 0)
-        return true;
-    if (fills_gap(scan, from, to))
-        return false;
-    if (ht_bytes_run((ht_bytes){scan->bytes + from, size}, scan->bytes[from]) == size)
-        return size % LARGEST_BLOCK != 0;
-    return (size <= SHORT_JUNK && scan->bytes[from] != 0) || ht_scan_printable(scan, from, size);
+    const bool inside = address >= end->state.low && address < end->state.high;
+    return (inside ? 0.9 / (double)(end->state.high - end->state.low) : 0) +
+           (address < PROGRAMS_FROM ? 1e-3 : 2e-7);
 }
 
-/* 3C reads as 78 once a bit has been lost. */
-static bool is_slipped_block(const ht_scan *scan, size_t at)
+/* In an image, 3C reads as 78 once a bit has been lost. */
+static bool is_slipped_block(const ht_soft *soft, size_t at)
 {
-    uint8_t bytes[LARGEST_BLOCK + 1] = {HT_SYSTEM_BLOCK};
-    ht_scan shifted = {.bytes = bytes, .size = ht_min(sizeof bytes, scan->size - at)};
-    for (size_t i = 1; i < shifted.size; i++)
-        bytes[i] = (uint8_t)(scan->bytes[at + i - 1] << 7 | scan->bytes[at + i] >> 1);
+    uint8_t bytes[OVERHEAD + HT_BLOCK_DATA_MAX + 1] = {HT_SYSTEM_BLOCK};
+    for (size_t i = 1; i < sizeof bytes; i++)
+        bytes[i] = (uint8_t)(ht_soft_byte(soft, at, i - 1) << 7 | ht_soft_byte(soft, at, i) >> 1);
+    const ht_soft shifted = ht_soft_of_bytes(HT_MACHINE_HT, (ht_bytes){bytes, sizeof bytes});
     return has_block_body(&shifted, 0);
 }
 
-static bool is_end(const ht_scan *scan, size_t at)
+static void read_end(const ht_soft *soft, bool in_step, ht_piece *end)
 {
-    return ht_scan_is(scan, at, HT_SYSTEM_END) && at + END_SIZE <= scan->size &&
-           !has_block_body(scan, at) && !is_slipped_block(scan, at);
+    const size_t at = end->at;
+    const long entry = ht_soft_word(soft, at, 1);
+    const bool inside = entry >= end->state.low && entry < end->state.high;
+    const bool stops = ht_soft_stops(soft, at + END_SIZE * soft->stride);
+    if (!ht_soft_has(soft, at, END_SIZE) || !(in_step || stops || inside) ||
+        is_slipped_block(soft, at))
+        return;
+    end->role = HT_PIECE_END;
+    end->size = END_SIZE;
+    end->holds = ht_soft_is(soft, at, 0, HT_SYSTEM_END);
+    end->flaw = end->holds ? NULL : "it does not end with 78";
+    end->firm = inside && (in_step || stops) && !ht_soft_is_image(soft);
+    end->nats = ht_soft_support(soft, at, 0, HT_SYSTEM_END) + (stops ? 6.0F : 0) +
+                (inside ? logf(0x8000 / (float)(end->state.high - end->state.low)) : 0);
+    ht_piece_rule(end, 0, HT_SYSTEM_END);
 }
 
-/* Where reading resumes after damage: at a block, else at a closing 78, else nowhere. */
-static size_t find_footing(const ht_scan *scan, size_t at)
+static long distance(const ht_piece *from, const ht_piece *to, long heard)
 {
-    size_t block = find_block(scan, at + 1, scan->size), size = ht_scan_unpadded(scan);
-    if (block == scan->size && size > at + END_SIZE && is_end(scan, size - END_SIZE))
-        return size - END_SIZE;
-    return block;
-}
-
-/* Returns where the damaged part at `at` ends, which is at `footing` or before. */
-static size_t read_damage(ht_scan *scan, size_t at, size_t footing)
-{
-    bool has_head =
-        at + HT_SYSTEM_BLOCK_HEAD <= footing && !ht_scan_missing(scan, at, HT_SYSTEM_BLOCK_HEAD);
-    if (!has_head || !(scan->bytes[at] == HT_SYSTEM_BLOCK || has_block_body(scan, at))) {
-        ht_scan_part(scan, at, footing - at, HT_NO_NUMBER, false);
-        ht_scan_part_fault(scan, HT_STATUS_DAMAGED, "these bytes form no block");
-        return footing;
+    const long gap = to->state.address - from->state.next, size = (long)from->size;
+    const long length = from->state.next - from->state.address;
+    if (from->role != HT_PIECE_PART)
+        return -1;
+    if (to->role == HT_PIECE_PART && gap == -length && !from->holds)
+        return 0; /* the same block again */
+    if (to->role == HT_PIECE_PART && gap >= 0) {
+        const long due = size + gap + OVERHEAD * ((gap + length - 1) / length);
+        if (weigh_address(from, to->state.address) > 0 || labs(due - heard) <= 2 + heard / 16)
+            return due;
     }
-    size_t end = at + block_size(scan, at);
-    const char *cause = end > footing ? "it is cut short" : "its checksum is wrong";
-    if (scan->bytes[at] != HT_SYSTEM_BLOCK)
-        cause = "it does not start with 3C";
-    end = ht_min(end, footing);
-    ht_scan_part(scan, at, end - at, block_address(scan, at), false);
-    ht_scan_part_fault(scan, HT_STATUS_DAMAGED, cause);
-    return end;
+    return !from->holds && (heard < size + OVERHEAD || to->role == HT_PIECE_END) ? size : -1;
 }
 
-static size_t read_header(ht_scan *scan)
+/* The loader skips junk between blocks, but so it does a block that has lost its 3C. */
+static void read_junk(const ht_soft *soft, const ht_piece *last, ht_piece *junk)
 {
-    size_t name = name_offset(scan), end = name + HT_NAME_SIZE;
-    ht_bytes rest = ht_bytes_from((ht_bytes){scan->bytes, scan->size}, name);
-    ht_scan_name(scan, name, HT_NAME_SIZE);
-    if (!ht_scan_is(scan, name - 1, HT_SYSTEM_HEADER))
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, 0, 1, "header: it does not start with 55");
-    else if (ht_bytes_run(rest, 0) >= HT_NAME_SIZE)
-        ht_scan_fault(scan, HT_STATUS_DAMAGED, name, HT_NAME_SIZE, "header: the name is lost");
-    return end;
+    const size_t at = junk->at;
+    size_t size = 0, alike = 0;
+    for (; size < LONGEST_JUNK && ht_soft_has(soft, at, size + 1) && !is_mark(soft, at, size);
+         size++)
+        alike += ht_soft_byte(soft, at, size) == ht_soft_byte(soft, at, 0);
+    ht_piece next = {.at = at + size * soft->stride, .state = last->state};
+    if (ht_soft_is(soft, at, size, HT_SYSTEM_BLOCK))
+        read_block(soft, last, &next);
+    else if (ht_soft_is(soft, at, size, HT_SYSTEM_END))
+        read_end(soft, true, &next);
+    const long due = distance(last, &next, (long)(last->size + size)) - (long)last->size;
+    const bool harmless =
+        size <= OVERHEAD || due == 0 ||
+        (due != (long)size &&
+         (alike == size ? size % (OVERHEAD + HT_BLOCK_DATA_MAX) != 0
+                        : (size <= SHORT_JUNK && ht_soft_byte(soft, at, 0) != 0) ||
+                              ht_soft_printable(soft, at, 0, size)));
+    if (next.holds && harmless && !ht_soft_lacks(soft, at, 0, size))
+        *junk = (ht_piece){HT_PIECE_FILLER,     at, .size = size, .holds = true, .placed = true,
+                           .state = last->state};
 }
 
-void ht_system_parse(ht_scan *scan)
+static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *piece)
 {
-    scan->file->has_checksums = true;
-    size_t footing = 0;
-    bool in_step = true; /* nothing but blocks and junk has led here */
-    for (size_t at = read_header(scan); at < scan->size;) {
-        if (is_sound_block(scan, at)) {
-            ht_scan_part(scan, at, block_size(scan, at), block_address(scan, at), true);
-            at += block_size(scan, at);
-            in_step = true;
-            continue;
-        }
-        if (footing < at || (footing == at && !is_end(scan, at)))
-            footing = find_footing(scan, at);
-        bool blocks_follow = ht_scan_is(scan, footing, HT_SYSTEM_BLOCK);
-        /* Blocks after the end are a custom loader's, unless they carry on from these. */
-        if (is_end(scan, at) && (!blocks_follow || (in_step && scan->file->part_count &&
-                                                    !fills_gap(scan, at, footing)))) {
-            ht_scan_end(scan, at + END_SIZE);
-            return;
-        }
-        size_t next = in_step ? find_marker(scan, at) : at;
-        if (next > at && (is_sound_block(scan, next) || (is_end(scan, next) && !blocks_follow)) &&
-            is_harmless_junk(scan, at, next)) {
-            at = next;
-        } else {
-            at = read_damage(scan, at, footing);
-            in_step = false;
-        }
-    }
-    ht_scan_cut_short(scan, "its entry address");
+    const size_t at = piece->at;
+    const uint8_t mark = ht_soft_byte(soft, at, 0);
+    if (!in_step && mark != HT_SYSTEM_BLOCK && mark != HT_SYSTEM_END)
+        return;
+    const float as_block = ht_soft_support(soft, at, 0, HT_SYSTEM_BLOCK);
+    const float as_end = ht_soft_support(soft, at, 0, HT_SYSTEM_END);
+    if (as_block > fmaxf(as_end, 0) || (in_step && has_block_body(soft, at)))
+        read_block(soft, last, piece);
+    else if (as_end > 0)
+        read_end(soft, in_step, piece);
+    else if (in_step && last->holds)
+        read_junk(soft, last, piece);
 }
+
+const ht_grammar ht_system_grammar = {
+    .kind = HT_KIND_SYSTEM,
+    .machines = 1U << HT_RECORDS_LEVEL2 | 1U << HT_RECORDS_CGENIE,
+    .has_checksums = true,
+    .lost = "these bytes form no block",
+    .end_mark = "its entry address",
+    .header = read_header,
+    .piece = read_piece,
+    .distance = distance,
+};

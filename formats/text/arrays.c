@@ -61,10 +61,10 @@ static bool put_element(reader *in, const element_type *type)
     size_t size = type->digits ? type->size : 1U + rest.data[0];
     if (size > rest.size)
         return false;
-    ht_scan scan = {.bytes = in->file->bytes, .size = in->file->total, .marks = in->file->marks};
+    const ht_soft soft = ht_soft_of_file(in->file);
     ht_buffer *text = &in->listing->text;
     size_t text_offset = text->size;
-    if (ht_scan_missing(&scan, in->at, size))
+    if (ht_soft_lacks(&soft, in->at, 0, size))
         ht_put_escape(text, -1, size);
     else if (type->digits)
         ht_buffer_printf(text, "%.*G", type->digits, value_of(rest.data, size));

@@ -38,7 +38,7 @@ static ht_copy make_copy(ht_bytes bytes, ht_kind kind)
 static void set_support(ht_copy *copy, int byte, int bit, double nats)
 {
     ht_cell *cell = &copy->cells.at[8 * byte + 7 - bit];
-    cell->evidence = cell->own = (int16_t)(HT_NAT * (cell->evidence > 0 ? nats : -nats));
+    cell->evidence = cell->own = (int16_t)(HT_EVIDENCE_NAT * (cell->evidence > 0 ? nats : -nats));
 }
 
 static void lose(ht_copy *copy, int from, int count)
@@ -140,7 +140,7 @@ static double merged_nats(bool same_noise)
     }
     ht_agreement agreement;
     ht_copy merged = ht_merge(&copies[0], &copies[1], HT_KIN_TAKE, &agreement);
-    const double nats = (double)merged.cells.at[8 * TEXT_AT + 1].evidence / HT_NAT;
+    const double nats = (double)merged.cells.at[8 * TEXT_AT + 1].evidence / HT_EVIDENCE_NAT;
     ht_cells_free(&merged.cells);
     ht_cells_free(&copies[0].cells);
     ht_cells_free(&copies[1].cells);

@@ -276,7 +276,7 @@ static void mark_as_heard(ht_file *file, double from_s, size_t pause_at, size_t 
     for (size_t offset = 0; offset < file->total; offset++) {
         file->to_s += offset == pause_at || offset == other_pause_at;
         file->marks[offset].seconds = file->to_s;
-        file->marks[offset].bit_delay_us[7] = (uint16_t)(7e6 * file->byte_s / 8);
+        file->marks[offset].bit_delay_us[7] = (int16_t)(7e6 * file->byte_s / 8);
         file->to_s += file->byte_s;
     }
 }

@@ -48,7 +48,7 @@ static void add_ruined_file(ht_tape *tape, uint64_t seed)
         file->marks[at] =
             (ht_mark){.seconds = 0.5, .state = at % 3 ? HT_BYTE_READ : HT_BYTE_DOUBTFUL};
         for (size_t bit = 0; bit < 8; bit++)
-            file->marks[at].bit_delay_us[bit] = (uint16_t)(2143 * bit);
+            file->marks[at].bit_delay_us[bit] = (int16_t)(2143 * bit);
         if (at % 30 == 0) {
             ht_file_add_change(file, at, 255,
                                "the other copy is clear here, and the checksum agrees");
