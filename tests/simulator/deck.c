@@ -3,6 +3,20 @@
 
 #include <math.h>
 
+/* The speed at a time, where the tape catches at two places in its second half. */
+static double snagged(double slowest, double t, double length_s, sim_dice dice)
+{
+    double pace = 1;
+    for (int i = 0; i < 2 && slowest > 0; i++) {
+        const double seconds = slowest * sim_between(&dice, 0.2, 0.55); /* of tape */
+        const double inside =
+            (t - length_s * sim_between(&dice, 0.55 + 0.2 * i, 0.7 + 0.2 * i)) / seconds;
+        if (inside > 0 && inside < 1)
+            pace = fmin(pace, 1 - (1 - slowest) * pow(sin(SIM_TAU / 2 * inside), 2));
+    }
+    return pace;
+}
+
 void sim_transport(sim_script *script, const sim_damage *damage, double speed, sim_dice dice)
 {
     double wow = damage->wow > 0 ? damage->wow : 0.003;
@@ -14,8 +28,9 @@ void sim_transport(sim_script *script, const sim_damage *damage, double speed, s
         {0.7 * wow, 2.2, 0},    /* the pinch roller */
         {0.6 * flutter, 8, 0},  /* the capstan */
         {0.4 * flutter, 36, 0}, /* the motor */
+        {damage->belt, 2.7, 0}, {damage->squeal, 260, 0},
     };
-    for (size_t w = 0; w < 4; w++) {
+    for (size_t w = 0; w < 6; w++) {
         wobbles[w].hz *= sim_between(&dice, 0.6, 1.4);
         wobbles[w].phase = sim_between(&dice, 0, SIM_TAU);
     }
@@ -28,15 +43,17 @@ void sim_transport(sim_script *script, const sim_damage *damage, double speed, s
         double t = script->edges[i].seconds;
         if (t - paced_s > 0.0005) {
             paced_s = t;
-            pace = speed * (1 + damage->drift * t / length_s);
-            for (size_t w = 0; w < 4; w++)
+            pace = speed * (1 + damage->drift * t / length_s) *
+                   snagged(damage->snag, t, length_s, dice);
+            for (size_t w = 0; w < 5; w++)
                 pace *= 1 + wobbles[w].depth * sin(SIM_TAU * wobbles[w].hz * t + wobbles[w].phase);
             if (damage->spin_up_s > 0) /* written on slow tape, it plays back fast */
                 pace /= 1 - 0.7 * exp(-t / damage->spin_up_s);
         }
         heard_s += (t - written_s) / pace;
         written_s = t;
-        script->edges[i].seconds = heard_s;
+        const double turn = SIM_TAU * wobbles[5].hz; /* too fast for the steps above */
+        script->edges[i].seconds = heard_s + damage->squeal / turn * (1 + sin(turn * heard_s));
     }
 }
 

@@ -59,6 +59,26 @@ static void draw_transfer(sim_damage *d, sim_dice *dice)
     d->takes = chance(dice, 0.08) ? 2 : 1;
 }
 
+static void draw_mishaps(sim_damage *d, sim_dice *dice)
+{
+    d->belt = maybe(dice, 0.04, 0.03, 0.2);
+    d->squeal = maybe(dice, 0.04, 0.02, 0.15);
+    d->snag = maybe(dice, 0.04, 0.45, 0.9);
+    d->backwards = chance(dice, 0.02);
+    d->speck_s = maybe(dice, 0.05, 0.001, 0.004);
+    d->specks = d->speck_s > 0 ? 3 + count_if(dice, 1, 6) : 0;
+    d->chewed_db = maybe(dice, 0.04, 6, 18);
+    d->underneath = maybe(dice, 0.03, 0.1, 0.5);
+    d->thumps = count_if(dice, maybe(dice, 0.05, 1, 1), 4);
+    d->echo = maybe(dice, 0.05, 0.1, 0.6);
+    d->echo_s = maybe(dice, 1, 0.0007, 0.03);
+    d->room = maybe(dice, 0.02, 0.05, 1);
+    d->loose_contact = maybe(dice, 0.05, 0.1, 0.7);
+    d->buffer_s = maybe(dice, 0.1, 0.0003, 0.004);
+    d->buffers = count_if(dice, d->buffer_s, 3);
+    d->buffer = (sim_buffer)sim_below(dice, SIM_BUFFER_DROP + 1);
+}
+
 sim_damage sim_mixture(uint64_t seed)
 {
     sim_dice dice = sim_dice_for(seed, "mixture", 0);
@@ -71,5 +91,6 @@ sim_damage sim_mixture(uint64_t seed)
     draw_tape(&d, &dice);
     draw_playback(&d, &dice);
     draw_transfer(&d, &dice);
+    draw_mishaps(&d, &dice);
     return d;
 }

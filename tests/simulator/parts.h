@@ -75,6 +75,20 @@ void sim_delay(sim_audio *audio, double seconds);
 void sim_jump(sim_audio *audio, double from_s, double to_s);
 void sim_erase(sim_audio *audio, double from_s, double to_s);
 
+/* ---- mishaps.c ---- */
+
+void sim_speck(sim_audio *audio, double from_s, double seconds);
+void sim_chew(sim_audio *audio, double from_s, double depth_db, sim_dice dice);
+void sim_thump(sim_audio *audio, double at_s, sim_dice *dice);
+/* The way from the deck to the sound card: echo, a room and a loose contact. */
+void sim_carry(sim_audio *audio, const sim_damage *damage, sim_dice dice);
+void sim_fumble(sim_audio *audio, sim_buffer how, double at_s, double seconds);
+void sim_reverse(sim_audio *audio);
+
+/* ---- foreign.c ---- */
+
+sim_script sim_script_foreign(sim_sound computer, double seconds, sim_dice *dice);
+
 /* ---- noise.c ---- */
 
 /* `deviation` is that of the hiss, were it white. */

@@ -45,6 +45,39 @@ static double hiss_deviation(sim_signal signal, const sim_damage *damage, double
     return sqrt(density / 2);
 }
 
+/* Another program on the same deck, from `skip` of its length on, without its silence. */
+static sim_audio older_program(const session *s, sim_kind kind, size_t size, double skip,
+                               sim_dice deck)
+{
+    const sim_dice dice = sim_dice_for(s->seed, "older", 0);
+    sim_file file = sim_file_create(s->recording->files[0].signal, kind, size, false, dice);
+    sim_script script = sim_script_write(&file, &(sim_damage){.leader_bytes = 1}, dice);
+    sim_transport(&script, &(sim_damage){0}, s->damage.speed * 1.01, dice);
+    for (size_t i = 0; i < script.count; i++)
+        script.edges[i].seconds += 0.01;
+    sim_audio audio = sim_play(&script, s->damage.deck, TAIL_S, s->damage.rate_hz, deck);
+    sim_jump(&audio, 0, skip * script.edges[script.count - 1].seconds);
+    free(script.edges);
+    ht_buffer_free(&file.bytes);
+    sim_scale(&audio, 1 / sim_peak(&audio));
+    return audio;
+}
+
+static void add_older_programs(const session *s, pass *p, double start_s, sim_dice deck)
+{
+    const sim_kind kind = s->recording->files[0].kind;
+    const double end_s = (double)p->clean.frames / p->clean.rate_hz - TAIL_S;
+    if (s->damage.underneath > 0) {
+        sim_audio older = older_program(s, kind, 3 * p->size + 600, 0.2, deck);
+        older.frames = ht_min(older.frames, sim_frame_at(&p->clean, end_s - start_s - 0.2));
+        sim_mix(&p->clean, older, s->damage.underneath, sim_frame_at(&p->clean, start_s + 0.1));
+    }
+    if (s->damage.remains) {
+        p->clean.frames = sim_frame_at(&p->clean, end_s);
+        sim_append(&p->clean, older_program(s, kind, 1200, 0.3, deck));
+    }
+}
+
 static pass pass_create(const session *s)
 {
     const sim_damage *damage = &s->damage;
@@ -58,6 +91,7 @@ static pass pass_create(const session *s)
     double speed = damage->speed * (s->take || s->file ? sim_between(&dice, 0.95, 1.05) : 1);
     sim_transport(&script, damage, speed, dice);
     double start_s = sim_between(&dice, 0.3, 0.8);
+    start_s = damage->tight ? 0.002 : start_s;
     p.bit_s = sim_resize(NULL, 8 * p.size, sizeof *p.bit_s);
     for (size_t i = 0, bit = 0; i < script.count; i++) {
         script.edges[i].seconds += start_s;
@@ -65,11 +99,13 @@ static pass pass_create(const session *s)
             p.bit_s[bit++] = script.edges[i].seconds;
     }
     bool inverted = sim_below(&deck, 2);
-    p.clean = sim_play(&script, damage->deck, TAIL_S, damage->rate_hz, deck);
+    p.clean =
+        sim_play(&script, damage->deck, damage->tight ? 0.004 : TAIL_S, damage->rate_hz, deck);
     free(script.edges);
     double gain = 1 / sim_peak(&p.clean);
     sim_scale(&p.clean, (damage->polarity ? damage->polarity < 0 : inverted) ? -gain : gain);
     p.hiss = gain * hiss_deviation(file->signal, damage, speed * (1 + damage->drift / 2), deck);
+    add_older_programs(s, &p, start_s, deck);
     if (damage->print_through > 0)
         sim_print_through(&p.clean, damage->print_through, dice);
     if (damage->pumping_db > 0)
@@ -95,9 +131,9 @@ static void touch(const pass *p, double from_s, double to_s)
 static void add_dropouts(const session *s, const pass *p, sim_audio *audio, unsigned side)
 {
     const sim_damage *d = &s->damage;
-    size_t ways = (size_t)d->takes * d->copies * s->sides;
-    size_t way = ((size_t)s->take * d->copies + s->copy) * s->sides + side;
-    sim_dice dice = sim_dice_for(p->seed, "dropouts", side);
+    size_t ways = (size_t)(d->same_flaws ? 1 : d->takes) * d->copies * s->sides;
+    size_t way = ((size_t)(d->same_flaws ? 0 : s->take) * d->copies + s->copy) * s->sides + side;
+    sim_dice dice = sim_dice_for(d->same_flaws ? s->seed : p->seed, "dropouts", side);
     for (unsigned i = 0; i < d->dropouts + d->holes; i++) {
         bool hole = i < d->holes;
         const double given_s = hole ? d->hole_s : d->dropout_s;
@@ -107,6 +143,37 @@ static void add_dropouts(const session *s, const pass *p, sim_audio *audio, unsi
         sim_drop_out(audio, at_s, seconds, hole ? 70 : d->dropout_db);
         touch(p, at_s, at_s + seconds);
     }
+    for (unsigned i = 0; i < d->specks; i++) {
+        double seconds = d->speck_s * sim_between(&dice, 1, 3);
+        double at_s = place(p, i * ways + way, d->specks * ways, seconds, &dice);
+        at_s += sim_between(&dice, 0, 0.004); /* anywhere in a cell */
+        sim_speck(audio, at_s, seconds);
+        touch(p, at_s, at_s + seconds);
+    }
+    if (d->chewed_db > 0)
+        sim_chew(audio, place(p, 0, 2, 0, &dice), d->chewed_db, dice);
+}
+
+/* From the end backwards, as most move what follows them. */
+static void add_fumbles(const sim_damage *d, const pass *p, sim_audio *audio)
+{
+    sim_dice dice = sim_dice_for(p->seed, "buffers", 0);
+    for (unsigned i = d->buffers; i-- > 0;) {
+        double seconds = d->buffer_s * pow(16, pow(sim_between(&dice, 0, 1), 2));
+        double at_s = place(p, i, d->buffers, 0, &dice) + sim_between(&dice, 0, 0.004);
+        sim_fumble(audio, d->buffer, at_s, seconds);
+        touch(p, at_s, at_s + seconds);
+    }
+}
+
+static void add_transfer_faults(const session *s, const pass *p, sim_audio *audio)
+{
+    sim_dice dice = sim_dice_for(s->seed, "way", s->take);
+    if (s->file > 0 || !s->damage.only_second)
+        sim_carry(audio, &s->damage, dice);
+    for (unsigned i = 0; i < s->damage.thumps; i++)
+        sim_thump(audio, place(p, i, s->damage.thumps, 0, &dice) + sim_between(&dice, 0, 0.004),
+                  &dice);
 }
 
 /* These hit both sides alike. They go from the end backwards, as each moves what follows it. */
@@ -171,13 +238,38 @@ static void add_pass(const session *s, sim_audio *sides)
         add_cuts(&s->damage, &p, &audio);
         if (side == s->seed / 2 % 2)
             spoil_side(&audio, s->damage.channels, s->seed);
+        add_transfer_faults(s, &p, &audio);
         sim_add_noise(&audio, &s->damage, p.hiss, sim_dice_for(p.seed, "noise", side));
+        add_fumbles(&s->damage, &p, &audio);
+        if (s->damage.backwards)
+            sim_reverse(&audio);
         sim_scale(&audio, level);
         sim_append(&sides[side], audio);
     }
     sim_audio_free(&p.clean);
     if (p.bit_s != r->bit_s)
         free(p.bit_s);
+}
+
+/* Each of two files goes on its own side, with a little of the other. */
+static void record_apart(session *s, sim_audio *sides)
+{
+    s->sides = 1;
+    for (s->file = 0; s->file < 2; s->file++)
+        add_pass(s, sides + s->file);
+    s->sides = 2;
+    const sim_audio *longer = &sides[sides[1].frames > sides[0].frames];
+    sim_audio both[2];
+    for (int side = 0; side < 2; side++) {
+        both[side] = sim_audio_copy(longer);
+        sim_scale(&both[side], 0);
+        sim_mix(&both[side], sim_audio_copy(&sides[side]), 1, 0);
+        sim_mix(&both[side], sim_audio_copy(&sides[!side]), 0.02, 0);
+    }
+    for (int side = 0; side < 2; side++) {
+        sim_audio_free(&sides[side]);
+        sides[side] = both[side];
+    }
 }
 
 static void record_takes(sim_recording *recording, const sim_damage *damage, uint64_t seed)
@@ -193,7 +285,10 @@ static void record_takes(sim_recording *recording, const sim_damage *damage, uin
         abort();
     for (; s.take < s.damage.takes; s.take++) {
         sim_audio sides[2] = {{0}};
-        for (s.file = 0; s.file < recording->file_count; s.file++)
+        s.file = s.copy = 0;
+        if (damage->channels == SIM_STEREO_OTHER)
+            record_apart(&s, sides);
+        for (; s.file < recording->file_count; s.file++)
             for (s.copy = 0; s.copy < s.damage.copies; s.copy++)
                 add_pass(&s, sides);
         recording->takes[recording->take_count++] = sim_transfer(sides, s.sides, &s.damage);
@@ -215,6 +310,9 @@ sim_recording sim_record(sim_signal signal, const sim_damage *damage, uint64_t s
     for (int version = 0; version <= damage->second_version; version++)
         add_file(&recording,
                  sim_file_create(signal, kind, size, version, sim_dice_for(seed, "file", 0)));
+    if (damage->channels == SIM_STEREO_OTHER)
+        add_file(&recording,
+                 sim_file_create(signal, kind, size, false, sim_dice_for(seed, "file", 1)));
     for (unsigned i = 1; i <= damage->other_files; i++) {
         if (damage->other_machines)
             signal = (sim_signal)((signal + 1) % SIM_SIGNAL_COUNT);

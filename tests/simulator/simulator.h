@@ -53,7 +53,16 @@ typedef enum {
     SIM_STEREO_INVERTED,
     SIM_STEREO_DELAYED,
     SIM_STEREO_MUSIC, /* the other side holds something else */
+    SIM_STEREO_OTHER, /* another program, which counts as a file of the tape */
 } sim_channels;
+
+/* What a sound card does with a buffer. */
+typedef enum {
+    SIM_BUFFER_REPEAT,
+    SIM_BUFFER_INSERT, /* silence before it */
+    SIM_BUFFER_ZERO,
+    SIM_BUFFER_DROP,
+} sim_buffer;
 
 enum {
     SIM_FILE_SIZE = 600,
@@ -81,6 +90,10 @@ typedef struct {
     double drift;        /* the change of speed from the file's start to its end */
     double wow, flutter; /* peak deviation; 0.3 % and 0.1 % */
     double spin_up_s;    /* the time constant of a motor that starts with the leader */
+    double belt;         /* like wow, but of a belt that slips 1.5 to 4 times a second */
+    double squeal;       /* and of tape that sticks 120 to 400 times a second */
+    double snag;         /* the speed to which the tape slows, twice, for 150 to 400 ms */
+    bool backwards;
     sim_deck deck;
     int polarity; /* 1 or -1; either */
 
@@ -94,14 +107,29 @@ typedef struct {
     double splice_s, repeat_s; /* a stretch is cut out, or heard twice */
     bool lost_start;           /* speech was recorded over the leader and the first bytes */
     bool cut_short;
+    unsigned specks; /* of speck_s or up to thrice that, where the signal is gone */
+    double speck_s;
+    double chewed_db;  /* 60 creases of 4 to 12 ms within two seconds, up to this deep */
+    double underneath; /* the level of an older program that was not erased */
+    bool remains;      /* the rest of an older, longer program follows without a gap */
+    bool same_flaws;   /* all takes have their dropouts, holes and specks in the same places */
 
     /* Noise. hiss_db is Ep/N0 at 500 baud; any other signal is put as far from its own limit. */
     double hiss_db;   /* SIM_FAIR_DB */
     double hiss_tilt; /* dB an octave, about 2 kHz */
     double hum, whine, rumble, speech, offset;
     double clicks_per_s;
+    unsigned thumps;
 
     /* The transfer. */
+    double echo, echo_s;  /* its level, and its delay or up to five times that */
+    double room;          /* the energy of a room's reverberation, against the direct sound */
+    bool only_second;     /* the room spares the first file */
+    double loose_contact; /* the level drops to this every few seconds */
+    unsigned buffers;     /* of buffer_s or up to 16 times that */
+    sim_buffer buffer;
+    double buffer_s;
+    bool tight;      /* no silence before or after the signal */
     double overload; /* the gain into a clipping input */
     double rate_hz;  /* 44100 */
     unsigned bits;   /* unquantised */
@@ -156,6 +184,12 @@ typedef enum {
     SIM_MUSIC,
     SIM_SPEECH,
     SIM_LEADER, /* at 500 baud */
+    /* A leader and random bytes from other computers. */
+    SIM_SPECTRUM,
+    SIM_COMMODORE,
+    SIM_COCO,
+    SIM_KANSAS,
+    SIM_TURBO, /* a loader's own code, which no computer's ROM writes */
 } sim_sound;
 
 /* Mono sound that holds no file. */

@@ -59,10 +59,12 @@ static void add_speech(sim_audio *audio, double seconds, sim_dice *dice)
     }
 }
 
-static void add_leader(sim_audio *audio, double seconds, sim_dice *dice)
+static void add_signal(sim_audio *audio, sim_sound sound, double seconds, sim_dice *dice)
 {
     sim_damage damage = {.leader_bytes = (unsigned)(seconds * 63) + 10};
-    sim_script script = sim_script_write(&(sim_file){.signal = SIM_500}, &damage, *dice);
+    sim_script script = sound == SIM_LEADER
+                            ? sim_script_write(&(sim_file){.signal = SIM_500}, &damage, *dice)
+                            : sim_script_foreign(sound, seconds, dice);
     sim_transport(&script, &damage, 1, *dice);
     for (size_t i = 0; i < script.count; i++)
         script.edges[i].seconds += 0.01;
@@ -79,8 +81,8 @@ sim_audio sim_sound_create(sim_sound sound, double seconds, double rate_hz, uint
         add_music(&audio, seconds, &dice);
     if (sound == SIM_SPEECH)
         add_speech(&audio, seconds, &dice);
-    if (sound == SIM_LEADER)
-        add_leader(&audio, seconds, &dice);
+    if (sound >= SIM_LEADER)
+        add_signal(&audio, sound, seconds, &dice);
     sim_scale(&audio, 0.8 / sim_peak(&audio));
     return audio;
 }
