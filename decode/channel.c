@@ -10,9 +10,11 @@ bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
         return false;
     const ht_modem *only = setup->machine == HT_MACHINE_AUTO ? NULL : ht_modem_of(setup->machine);
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
+        const ht_machine machine = ht_modem_at(i) == only ? setup->machine : ht_modem_at(i)->machine;
         channel->framers[i] = (ht_framer){
-            .machine = ht_modem_at(i) == only ? setup->machine : ht_modem_at(i)->machine,
-            .track = &channel->tracks[i],
+            .stream = {&channel->streams[i], machine, setup->tuning},
+            .take = setup->take,
+            .channel = setup->channel,
             .found = &channel->found,
             .spent = setup->keep_spent ? &channel->spent : NULL,
             .loud_until_s = -INFINITY,
@@ -20,11 +22,10 @@ bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
     }
     channel->receiver = ht_receiver_create(&(ht_receiver_setup){
         .only = only,
+        .tuning = setup->tuning,
         .rate_hz = ht_conditioner_rate_hz(channel->conditioner),
         .start_s = setup->start_s,
-        .take = setup->take,
-        .channel = setup->channel,
-        .tracks = channel->tracks,
+        .streams = channel->streams,
         .survey = setup->survey,
     });
     return channel->receiver != NULL;
@@ -33,37 +34,37 @@ bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
 void ht_channel_close(ht_channel *channel)
 {
     ht_conditioner_destroy(channel->conditioner);
-    free(channel->receiver);
+    ht_receiver_destroy(channel->receiver);
     for (int i = 0; i < HT_MODEM_COUNT; i++)
-        ht_cells_free(&channel->tracks[i]);
+        ht_cells_free(&channel->streams[i]);
     ht_copies_free(&channel->found);
     ht_cells_free(&channel->spent);
 }
 
-static void take_frame(ht_channel *channel, const ht_frame *frame, ht_pass *const *passes)
+static void take_frame(ht_channel *channel, const ht_frame *frame, ht_workspace *work)
 {
-    channel->failed |= !ht_receiver_feed(channel->receiver, frame, passes);
+    channel->failed |= !ht_receiver_feed(channel->receiver, frame, work);
     const double horizon_s = frame->count > 0 ? ht_receiver_horizon_s(channel->receiver) : INFINITY;
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
         ht_framer_run(&channel->framers[i], horizon_s);
-        channel->failed |= channel->tracks[i].failed;
+        channel->failed |= channel->streams[i].failed;
     }
     channel->failed |= channel->found.failed || channel->spent.failed;
 }
 
 void ht_channel_feed(ht_channel *channel, const float *samples, size_t stride, size_t count,
-                     ht_pass *const *passes)
+                     ht_workspace *work)
 {
     ht_frame frame = {.count = 1};
     while (count == 0 && frame.count > 0 && !channel->failed) {
         ht_conditioner_drain(channel->conditioner, &frame);
-        take_frame(channel, &frame, passes);
+        take_frame(channel, &frame, work);
     }
     for (size_t done = 0; done < count && !channel->failed;) {
         done += ht_conditioner_feed(channel->conditioner, samples + done * stride, stride,
                                     count - done, &frame);
         if (frame.count > 0)
-            take_frame(channel, &frame, passes);
+            take_frame(channel, &frame, work);
     }
 }
 
@@ -71,8 +72,8 @@ double ht_channel_settled_s(const ht_channel *channel)
 {
     double settled_s = ht_receiver_horizon_s(channel->receiver);
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
-        if (channel->tracks[i].count > 0)
-            settled_s = fmin(settled_s, channel->tracks[i].at[0].seconds);
+        if (channel->streams[i].count > 0)
+            settled_s = fmin(settled_s, ht_cell_s(channel->streams[i].at));
     }
     return settled_s;
 }

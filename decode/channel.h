@@ -4,12 +4,13 @@
 #define HTTAPE_CHANNEL_H
 
 #include "decode/frame/framer.h"
+#include "decode/modem/table.h"
 #include "decode/receiver/receiver.h"
 
 typedef struct {
     ht_conditioner *conditioner;
     ht_receiver *receiver;
-    ht_cells tracks[HT_MODEM_COUNT];
+    ht_cells streams[HT_MODEM_COUNT];
     ht_framer framers[HT_MODEM_COUNT];
     bool failed; /* memory ran out */
 
@@ -20,6 +21,7 @@ typedef struct {
 
 typedef struct {
     ht_machine machine;
+    const ht_tuning *tuning;
     double rate_hz, start_s;
     uint8_t take, channel;
     bool keep_spent;
@@ -30,9 +32,9 @@ typedef struct {
 bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup);
 void ht_channel_close(ht_channel *channel);
 
-/* A count of 0 ends the recording. `passes` are two workspaces, for this call only. */
+/* A count of 0 ends the recording. */
 void ht_channel_feed(ht_channel *channel, const float *samples, size_t stride, size_t count,
-                     ht_pass *const *passes);
+                     ht_workspace *work);
 
 /* No copy that it has yet to find starts before this time. */
 double ht_channel_settled_s(const ht_channel *channel);

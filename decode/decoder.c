@@ -1,6 +1,6 @@
 #include "decode/decode.h"
 
-#include "decode/merge/kin.h"
+#include "decode/merge/match.h"
 #include "decode/take.h"
 
 #include <stdlib.h>
@@ -11,7 +11,8 @@ enum {
 
 struct ht_decoder {
     ht_decode_options options;
-    ht_copies copies; /* of all takes so far, merged */
+    ht_tuning tuning;
+    ht_copies copies; /* of all takes so far, merged; kept, so that a file can be judged again */
     unsigned take_count;
     ht_take takes[MOST_TAKES];
 };
@@ -19,9 +20,16 @@ struct ht_decoder {
 ht_decoder *ht_decoder_create(const ht_decode_options *options)
 {
     ht_decoder *decoder = calloc(1, sizeof *decoder);
-    if (decoder && options)
-        decoder->options = *options;
+    if (!decoder)
+        return NULL;
+    decoder->options = options ? *options : (ht_decode_options){0};
+    decoder->tuning = ht_usual_tuning;
     return decoder;
+}
+
+ht_tuning *ht_decoder_tuning(ht_decoder *decoder)
+{
+    return &decoder->tuning;
 }
 
 void ht_decoder_destroy(ht_decoder *decoder)
@@ -40,6 +48,7 @@ ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_error *erro
         return ht_fail(error, HT_ERROR_LIMIT, "more than %d takes of one tape", MOST_TAKES);
     ht_take *take = &decoder->takes[decoder->take_count];
     take->index = (uint8_t)decoder->take_count++;
+    take->tuning = &decoder->tuning;
     ht_copies copies = {0};
     const ht_result result = ht_take_listen(take, audio, &decoder->options, &copies, error);
     ht_take_correct_speeds(take, &copies);
@@ -54,11 +63,10 @@ ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
     ht_result result = HT_OK;
     for (int i = 0; i < decoder->copies.count && result == HT_OK; i++) {
         const ht_copy *copy = &decoder->copies.at[i];
-        const ht_take *take = &decoder->takes[copy->cells.at[0].take];
+        const ht_take *take = &decoder->takes[copy->take];
         result = ht_tape_adopt(
-            tape, ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i)), error);
+            tape, ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i, &decoder->tuning)), error);
     }
-    ht_copies_free(&decoder->copies);
     return result;
 }
 

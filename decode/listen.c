@@ -1,16 +1,16 @@
 /* Streams one take through its channels, and tells the caller of files and bits as they come. */
 #include "decode/take.h"
 
-#include "decode/crew.h"
-#include "decode/frame/gaps.h"
+#include "decode/workers.h"
 #include "decode/judge/judge.h"
-#include "decode/merge/kin.h"
+#include "decode/merge/match.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    MOST_BLOCK_SAMPLES = 1 << 18
+    MOST_BLOCK_SAMPLES = 1 << 18,
+    RECENT_COPIES = 256, /* no earlier one can be news */
 };
 
 /* Short enough for a live recording, long enough to pay for waking a thread. */
@@ -24,10 +24,11 @@ typedef struct {
 
     ht_channel *channels;
     unsigned first_channel, channel_count;
-    ht_crew *crew;
+    ht_workers *workers;
     float *blocks;
     size_t block_frames;
     int64_t frame, end_frame;
+    int told_files;
     double told_files_s, told_bits_s;
 } listener;
 
@@ -37,6 +38,7 @@ static bool open_channels(listener *l)
     for (unsigned i = 0; l->channels && i < l->channel_count; i++) {
         const ht_channel_setup setup = {
             .machine = l->options->machine,
+            .tuning = l->take->tuning,
             .rate_hz = l->take->rate_hz,
             .start_s = (double)l->frame / l->take->rate_hz,
             .take = l->take->index,
@@ -47,9 +49,9 @@ static bool open_channels(listener *l)
         if (!ht_channel_open(&l->channels[i], &setup))
             return false;
     }
-    l->crew =
-        l->channels ? ht_crew_create(l->channels, l->channel_count, l->options->threads) : NULL;
-    return l->crew != NULL;
+    l->workers =
+        l->channels ? ht_workers_create(l->channels, l->channel_count, l->options->threads, l->take->tuning) : NULL;
+    return l->workers != NULL;
 }
 
 static ht_result read_block(listener *l, float *samples, size_t *frames, ht_error *error)
@@ -83,15 +85,15 @@ static bool tell_bits(listener *l, ht_cells *cells)
 {
     char *text = malloc((size_t)cells->count + 1);
     int from = 0;
-    while (from < cells->count && cells->at[from].seconds < l->told_bits_s)
+    while (from < cells->count && ht_cell_s(cells->at + from) < l->told_bits_s)
         from++;
     for (int to = 0; text && from < cells->count; from = to) {
         to = ht_island_end(cells, from, cells->count);
         for (int i = from; i < to; i++)
-            text[i - from] = cells->at[i].evidence > 0 ? '1' : '0';
+            text[i - from] = cells->at[i].llr > 0 ? '1' : '0';
         text[to - from] = '\0';
-        l->options->on_bits(l->options->context, cells->at[from].seconds, text);
-        l->told_bits_s = cells->at[to - 1].seconds + 0.3 * ht_cells_pace_s(cells, from, to);
+        l->options->on_bits(l->options->context, ht_cell_s(cells->at + from), text);
+        l->told_bits_s = ht_cell_s(cells->at + to - 1) + 0.3 * ht_cells_pace_s(cells, from, to);
     }
     cells->count = 0;
     free(text);
@@ -106,9 +108,9 @@ static bool tell_all_bits(listener *l)
         long most = -1;
         for (unsigned i = 0; i < l->channel_count; i++) {
             ht_cells *spent = &l->channels[i].spent;
-            const long evidence = ht_cells_evidence(spent->at, spent->count);
-            if (spent->count > 0 && evidence > most) {
-                most = evidence;
+            const long ratio = ht_cells_total_ratio(spent);
+            if (spent->count > 0 && ratio > most) {
+                most = ratio;
                 best = spent;
             }
         }
@@ -119,15 +121,16 @@ static bool tell_all_bits(listener *l)
 
 static bool tell_files(listener *l, double settled_s)
 {
-    for (int i = 0; i < l->copies->count; i++) {
+    for (int i = ht_clamp_int(l->told_files - RECENT_COPIES, 0, l->copies->count); i < l->copies->count; i++) {
         const ht_copy *copy = &l->copies->at[i];
         if (copy->to_s <= l->told_files_s || copy->to_s > settled_s)
             continue;
-        ht_file *file = ht_take_complete_file(l->take, copy, ht_judge(copy));
+        ht_file *file = ht_take_complete_file(l->take, copy, ht_judge(copy, l->take->tuning));
         if (!file)
             return false;
         l->options->on_file(l->options->context, file);
         ht_file_destroy(file);
+        l->told_files = i;
     }
     l->told_files_s = fmax(l->told_files_s, settled_s);
     return true;
@@ -169,12 +172,12 @@ static ht_result stream(listener *l, ht_error *error)
     for (size_t turn = 0;; turn ^= 1) {
         const bool ended = frames == 0;
         const float *samples = l->blocks + turn * l->block_frames * stride;
-        ht_crew_start(l->crew, (ht_block){samples + l->first_channel, stride, frames});
+        ht_workers_start(l->workers, (ht_block){samples + l->first_channel, stride, frames});
         frames = 0;
         if (!ended && result == HT_OK && may_go_on(l))
             result =
                 read_block(l, l->blocks + (turn ^ 1) * l->block_frames * stride, &frames, error);
-        ht_crew_wait(l->crew);
+        ht_workers_wait(l->workers);
         const ht_result collected = collect(l, ended, result == HT_OK ? error : NULL);
         result = result == HT_OK ? collected : result;
         if (ended)
@@ -219,7 +222,7 @@ ht_result ht_take_listen(ht_take *take, ht_audio *audio, const ht_decode_options
     if (result == HT_OK)
         result = open_channels(&l) ? stream(&l, error) : ht_fail_memory(error);
 
-    ht_crew_destroy(l.crew);
+    ht_workers_destroy(l.workers);
     for (unsigned i = 0; l.channels && i < l.channel_count; i++)
         ht_channel_close(&l.channels[i]);
     free(l.channels);

@@ -24,7 +24,7 @@ ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file
     if (!file)
         return NULL;
     file->sample_rate_hz = take->rate_hz;
-    if (ht_advise(file, &take->surveys[copy->cells.at[0].channel], copy->complete))
+    if (ht_advise(file, &take->surveys[copy->channel], copy->complete))
         return file;
     ht_file_destroy(file);
     return NULL;
@@ -40,8 +40,8 @@ bool ht_take_reading(const ht_take *take, size_t index, ht_reading *reading)
             continue;
         const ht_survey_point *point = &survey->points[index];
         best = !best || point->snr_sum > best->snr_sum ? point : best;
-        peak = ht_maxf(peak, point->peak);
-        reading->seconds = survey->start_s + ((double)index + 0.5) * survey->step_s;
+        peak = ht_maxf(peak, point->traits.peak);
+        reading->seconds = point->seconds + survey->step_s / 2;
     }
     if (!best)
         return false;

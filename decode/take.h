@@ -4,11 +4,13 @@
 
 #include "decode/audio/limits.h"
 #include "decode/decode.h"
-#include "decode/frame/copy.h"
+#include "decode/cells/copy.h"
 #include "decode/signal/survey.h"
+#include "decode/tuning.h"
 
 typedef struct {
     uint8_t index;
+    const ht_tuning *tuning;
     double rate_hz;
     ht_survey surveys[HT_MAX_CHANNELS]; /* by channel; empty for those not listened to */
     ht_stretch *stretches;

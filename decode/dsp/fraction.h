@@ -8,7 +8,7 @@ enum {
     HT_PHASES = 16, /* at 3 kHz, half a step of 1/16 sample is an error of -31 dB at worst */
     HT_SINC_TAPS = 8,
     HT_SINC_BEFORE = HT_SINC_TAPS / 2 - 1,
-    HT_SHAPE_MAX = 128,
+    HT_SHAPE_MAX = 168,
 };
 
 typedef struct {

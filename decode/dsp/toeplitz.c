@@ -51,24 +51,54 @@ float ht_whitener(const float *lags, int count, float *taps)
     return (float)p.error;
 }
 
-/* By Cholesky's factors, as the diagonal spoils the structure. */
-bool ht_toeplitz_solve(const float *lags, const float *diagonal, const float *target, int count,
-                       float *solution)
+void ht_extend_lags(float *lags, int known, int count)
 {
-    float lower[HT_TOEPLITZ_MAX][HT_TOEPLITZ_MAX];
-    float inverse[HT_TOEPLITZ_MAX] = {0};
+    float taps[HT_TOEPLITZ_MAX];
+    ht_whitener(lags, known, taps);
+    for (int lag = known; lag < count; lag++) {
+        lags[lag] = 0;
+        for (int i = 1; i < known; i++)
+            lags[lag] -= taps[i] * lags[lag - i];
+    }
+}
+
+void ht_toeplitz_fill(ht_matrix *matrix, const float *lags, int count)
+{
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j <= i; j++)
+            matrix->at[i][j] = lags[i - j];
+    }
+}
+
+/* By Cholesky's factors, a column at a time, so that the inner loop is one long vector. */
+HT_WIDE bool ht_solve(ht_matrix *matrix, const float *target, int count, float *solution)
+{
+    float(*upper)[HT_TOEPLITZ_MAX] = matrix->at;
     for (int i = 0; i < count; i++) {
         for (int j = 0; j < i; j++)
-            lower[i][j] = (lags[i - j] - ht_dot(lower[i], lower[j], j)) * inverse[j];
-        const float pivot = lags[0] + diagonal[i] - ht_dot(lower[i], lower[i], i);
-        if (!(pivot > 1e-30F))
+            upper[j][i] = upper[i][j];
+    }
+    ht_move(solution, target, count);
+    for (int i = 0; i < count; i++) {
+        float *restrict row = upper[i];
+        const int from = i & -HT_LANES, to = (count + HT_LANES - 1) & -HT_LANES;
+        ht_fill(row + count, 0, to - count);
+        for (int k = 0; k < i; k++) {
+            const float *restrict above = upper[k];
+            const float factor = above[i];
+            for (int j = from; j < to; j++)
+                row[j] -= factor * above[j];
+        }
+        if (!(row[i] > 1e-30F))
             return false;
-        inverse[i] = 1 / sqrtf(pivot);
-        solution[i] = (target[i] - ht_dot(lower[i], solution, i)) * inverse[i];
+        const float inverse = 1 / sqrtf(row[i]);
+        for (int j = from; j < to; j++)
+            row[j] *= j < i ? 0 : inverse;
+        solution[i] *= inverse;
+        ht_add_scaled(solution + i + 1, row + i + 1, -solution[i], count - i - 1);
     }
-    for (int i = count - 1; i >= 0; i--) {
-        solution[i] *= inverse[i];
-        ht_add_scaled(solution, lower[i], -solution[i], i);
-    }
+    for (int i = count - 1; i >= 0; i--)
+        solution[i] =
+            (solution[i] - ht_dot(upper[i] + i + 1, solution + i + 1, count - i - 1)) / upper[i][i];
     return true;
 }

@@ -15,9 +15,16 @@ void ht_autocorrelate(const float *signal, int count, float *lags, int lag_count
  * that it leaves. */
 float ht_whitener(const float *lags, int count, float *taps);
 
-/* Solves (R + diagonal) * solution = target, where R[i][j] = lags[|i - j|]. Returns false if that
- * matrix is singular. */
-bool ht_toeplitz_solve(const float *lags, const float *diagonal, const float *target, int count,
-                       float *solution);
+/* Continues an autocorrelation from its first `known` lags, assuming nothing more of the noise. */
+void ht_extend_lags(float *lags, int known, int count);
+
+/* Of a symmetric matrix, only what lies on and below the diagonal is read. */
+typedef struct {
+    float at[HT_TOEPLITZ_MAX][HT_TOEPLITZ_MAX];
+} ht_matrix;
+
+void ht_toeplitz_fill(ht_matrix *matrix, const float *lags, int count); /* with lags[i - j] */
+/* Solves matrix * solution = target, and spoils the matrix. Returns false if it is singular. */
+bool ht_solve(ht_matrix *matrix, const float *target, int count, float *solution);
 
 #endif

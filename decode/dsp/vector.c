@@ -97,12 +97,15 @@ HT_WIDE float ht_largest_magnitude(const float *values, int count)
     return largest_mirrored(values, count, -1);
 }
 
-float ht_largest_burst(const float *values, int count, int width)
+float ht_power(const float *values, int count)
 {
-    float largest = 0;
-    for (int at = 0; at + width <= count; at++)
-        largest = ht_maxf(largest, ht_dot(values + at, values + at, width));
-    return largest;
+    return count > 0 ? ht_dot(values, values, count) / (float)count : 0;
+}
+
+HT_WIDE void ht_pair_maxima(const float *restrict in, float *restrict out, int count)
+{
+    for (ptrdiff_t i = 0; i < count; i++)
+        out[i] = ht_maxf(in[2 * i], in[2 * i + 1]);
 }
 
 HT_WIDE void ht_add_scaled(float *restrict sum, const float *restrict values, float factor,

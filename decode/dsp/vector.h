@@ -3,6 +3,7 @@
 #define HTTAPE_VECTOR_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Builds a function twice and picks the wider one at run time, where the loader can. Neither uses
  * fused multiply-add, so both give the same result. */
@@ -48,6 +49,19 @@ static inline float ht_square(float value)
     return value * value;
 }
 
+/* The natural logarithm of a positive number, to within 0.001, in a tenth of logf's time. */
+static inline float ht_log(float value)
+{
+    union {
+        float number;
+        int32_t bits;
+    } x = {value};
+    const int exponent = (x.bits >> 23) - 127;
+    x.bits = (x.bits & 0x7FFFFF) | 0x3F800000;
+    const float m = x.number - 1;
+    return 0.6931472F * (float)exponent + m * (0.98662F + m * (-0.40903F + m * 0.11556F));
+}
+
 /* Rounds a value above -1024. */
 static inline int ht_round(float value)
 {
@@ -61,8 +75,10 @@ float ht_dot(const float *a, const float *b, int count);
 void ht_dots(const float *a, const float *b, int count, float *out, int lags);
 float ht_largest(const float *values, int count);
 float ht_largest_magnitude(const float *values, int count);
-/* The energy of the strongest `width` values in a row. */
-float ht_largest_burst(const float *values, int count, int width);
+/* The mean of their squares. */
+float ht_power(const float *values, int count);
+/* out[i] = the larger of in[2 i] and in[2 i + 1]. */
+void ht_pair_maxima(const float *in, float *out, int count);
 void ht_add_scaled(float *sum, const float *values, float factor, int count);
 void ht_move(float *to, const float *from, int count);
 void ht_fill(float *values, float value, int count);

@@ -1,17 +1,13 @@
 #include "decode/frame/framer.h"
 
-#include "decode/frame/gaps.h"
-#include "decode/frame/layout.h"
-#include "decode/frame/leftover.h"
-#include "decode/frame/sync.h"
+#include "decode/frame/cut.h"
+#include "decode/frame/unframed.h"
 
 #include <math.h>
 
 enum {
-    HEADER_CELLS = 128,   /* enough after a sync byte to tell its kind */
+    HEADER_CELLS = 160,   /* enough after a sync byte to tell its kind */
     MOST_CELLS = 1 << 20, /* twice the largest file */
-    MOST_FALSE_STARTS = 4,
-    CLOSING_CELLS = 7, /* writers that stop before their last byte is out are not rare */
 };
 
 /* After this much silence a file has ended; one that still lacks its end is given longer. */
@@ -24,208 +20,140 @@ typedef enum {
     FINAL
 } closure;
 
-/* A copy as far as its body goes, and where that ends in the track. */
-typedef struct {
-    ht_copy copy;
-    int end;
-    int slips;
-} cutting;
-
-static int index_after(const ht_cells *track, int from, int to, double seconds)
-{
-    while (from < to && track->at[from].seconds <= seconds)
-        from++;
-    return from;
-}
-
-static cutting cut(const ht_framer *f, int from, int to, bool headed)
-{
-    cutting c = {.copy = {.machine = f->machine, .headed = headed}, .end = from};
-    ht_cells *cells = &c.copy.cells;
-    ht_fill_holes(f->track, from, to, ht_stride(f->machine), headed, cells);
-    if (cells->count == 0)
-        return c;
-    const ht_cell last = cells->at[cells->count - 1];
-    const double pace_s = ht_cells_pace_s(cells, cells->count - 64, cells->count);
-    ht_cells_add_unheard(cells, CLOSING_CELLS, last, last.seconds + (CLOSING_CELLS + 1) * pace_s);
-
-    ht_layout layout;
-    ht_layout_run(&layout, &c.copy);
-    cells->failed |= layout.failed;
-    cells->count = c.copy.body = layout.complete ? layout.at : cells->count - CLOSING_CELLS;
-    c.copy.complete = layout.complete;
-    c.copy.kind = layout.kind;
-    c.copy.slow = layout.machine == HT_MACHINE_LEVEL1;
-    c.slips = layout.slips;
-    ht_layout_free(&layout);
-    if (cells->count > 0) {
-        c.copy.from_s = cells->at[0].seconds;
-        c.copy.to_s = cells->at[cells->count - 1].seconds;
-        c.end = index_after(f->track, from, to, c.copy.to_s);
-    }
-    return c;
-}
-
-/* The next start that no file would hold by chance. Without one, it lies at the track's end. */
-static ht_start find_barrier(const ht_framer *f, int from)
-{
-    const int count = f->track->count;
-    for (ht_start start; ht_find_start(f->track, f->machine, from, count, &start);
-         from = start.first + 1) {
-        if (start.plain)
-            return start;
-    }
-    return (ht_start){.leader = count, .first = count};
-}
+static int frame(ht_framer *f, closure state);
 
 /* Print-through can put a faint copy of a file's start into the silence before its leader. */
-static bool is_foretaste(const ht_framer *f, const ht_start *start)
+static bool is_foretaste(const ht_cells *cells, const ht_start *start, const ht_start *next)
 {
-    const ht_cells *track = f->track;
-    const ht_start next = find_barrier(f, start->first + 1);
-    return next.first < track->count &&
-           ht_island_end(track, start->first, next.first) == next.first &&
-           track->at[next.first].seconds - track->at[start->first].seconds < HT_ECHO_REACH_S &&
-           ht_is_echo(track, start->leader, start->first,
-                      ht_cells_level_db(track, next.leader, next.first + HEADER_CELLS));
+    return next->first < cells->count && next->plain &&
+           ht_island_end(cells, start->first, next->first) == next->first &&
+           ht_cell_s(cells->at + next->first) - ht_cell_s(cells->at + start->first) < 2 * HT_ECHO_REACH_S &&
+           ht_cells_are_echo(cells, start->leader, start->first,
+                             ht_cells_level_db(cells, next->leader, next->first + HEADER_CELLS));
 }
 
-static bool find_file(const ht_framer *f, int from, ht_start *start)
+/* `from` and `to` are its cells in the stream, with leader and trailing bytes. */
+static void keep(ht_framer *f, ht_copy copy, int from, int to)
 {
-    for (; ht_find_start(f->track, f->machine, from, f->track->count, start);
-         from = start->first + 1) {
-        if (!is_foretaste(f, start))
-            return true;
-    }
-    return false;
-}
-
-/* A block of machine code may hold what looks like a start. Tries to read on through it. */
-static bool cut_through(const ht_framer *f, int first, ht_start barrier, cutting *c)
-{
-    bool passed_header = false;
-    for (int i = 0; i < MOST_FALSE_STARTS && barrier.first < f->track->count; i++) {
-        passed_header |= barrier.has_header;
-        barrier = find_barrier(f, barrier.first + 1);
-        cutting longer = cut(f, first, barrier.first, true);
-        if (longer.copy.complete && (longer.slips == 0 || !passed_header)) {
-            ht_cells_free(&c->copy.cells);
-            *c = longer;
-            return true;
-        }
-        ht_cells_free(&longer.copy.cells);
-    }
-    return barrier.first < f->track->count;
-}
-
-/* Returns false if more cells may yet change the file. */
-static bool cut_file(const ht_framer *f, const ht_start *start, closure state, cutting *c)
-{
-    const ht_start barrier = find_barrier(f, start->first + 1);
-    const bool last = barrier.first == f->track->count;
-    *c = (cutting){0};
-    if (last && state == OPEN)
-        return false;
-    /* The next leader may have taken in the zeros that end this file. */
-    *c = cut(f, start->first, barrier.leader, true);
-    if (!last && !c->copy.complete && c->copy.kind != HT_KIND_UNKNOWN) {
-        cutting longer =
-            cut(f, start->first, ht_island_end(f->track, barrier.leader - 1, barrier.first), true);
-        ht_cells_free(longer.copy.complete ? &c->copy.cells : &longer.copy.cells);
-        *c = longer.copy.complete ? longer : *c;
-    }
-    bool settled = c->copy.complete || !last;
-    if (!last && !c->copy.complete && c->copy.kind == HT_KIND_SYSTEM)
-        settled = cut_through(f, start->first, barrier, c) || state != OPEN;
-    c->copy.from_s = f->track->at[start->leader].seconds;
-    return settled || state == FINAL;
-}
-
-static void keep(ht_framer *f, ht_copy copy)
-{
+    const ht_cells *cells = f->stream.cells;
+    copy.take = f->take;
+    copy.channel = f->channel;
+    copy.backwards = f->backwards;
+    const double first_s = ht_copy_time_s(&copy, cells->at + from);
+    const double last_s = ht_copy_time_s(&copy, cells->at + (to > from ? to - 1 : from));
+    copy.from_s = fmin(first_s, last_s);
+    copy.to_s = fmax(first_s, last_s);
     ht_copies_insert(f->found, f->found->count, copy);
 }
 
-/* Salvages what lies between two files. */
-static void frame_leftover(ht_framer *f, int from, int to, double next_db)
+/* Frames the cells as those of a tape that runs backwards, if a header shows that it does. */
+static bool frame_backwards(const ht_framer *f, int from, int to) // NOLINT(misc-no-recursion)
 {
-    const ht_cells *track = f->track;
-    while ((from = ht_leftover_start(track, from, to)) < to) {
-        const bool after_file = track->at[from].seconds < f->loud_until_s + HT_ECHO_REACH_S;
-        const bool before_file =
-            to < track->count && track->at[to].seconds - track->at[from].seconds < HT_ECHO_REACH_S;
-        const double loud_db =
-            fmax(after_file ? f->loud_db : -INFINITY, before_file ? next_db : -INFINITY);
-        const int end = ht_leftover_end(track, from, to);
-        cutting c = cut(f, from, end, false);
+    ht_cells mirrored = {0};
+    ht_framer other = {{&mirrored, f->stream.machine, f->stream.tuning}, f->take, f->channel,
+                       .backwards = true, .found = f->found, .loud_until_s = -INFINITY};
+    if (!f->backwards)
+        ht_mirror(f->stream.cells, from, to, f->stream.machine, &mirrored);
+    ht_start start = ht_find_start(&other.stream, 0, mirrored.count);
+    while (start.first < mirrored.count && !start.plain)
+        start = ht_find_start(&other.stream, start.first, mirrored.count);
+    const bool found = start.first < mirrored.count;
+    if (found)
+        frame(&other, FINAL);
+    f->found->failed |= mirrored.failed;
+    ht_cells_free(&mirrored);
+    return found;
+}
+
+/* Salvages what lies between two files. */
+static void frame_rest(ht_framer *f, int from, int to, double next_db) // NOLINT(misc-no-recursion)
+{
+    const ht_cells *cells = f->stream.cells;
+    if (ht_unframed_start(cells, from, to) == to || frame_backwards(f, from, to))
+        return;
+    while ((from = ht_unframed_start(cells, from, to)) < to) {
+        const double from_s = ht_cell_s(cells->at + from);
+        const bool after_file = from_s < f->loud_until_s + HT_ECHO_REACH_S;
+        const bool before_file = to < cells->count && ht_cell_s(cells->at + to) - from_s < HT_ECHO_REACH_S;
+        const double loud_db = fmax(after_file ? f->loud_db : -INFINITY, before_file ? next_db : -INFINITY);
+        const int end = ht_unframed_end(cells, from, to);
+        ht_cutting c = {0};
+        for (int reach = 1 << 13; !c.copy.complete && c.end < end; reach *= 4) {
+            ht_cells_free(&c.copy.cells);
+            c = ht_cut(&f->stream, from, ht_clamp_int(from + reach, from, end), false);
+        }
         if (c.copy.kind == HT_KIND_UNKNOWN) {
             ht_cells_free(&c.copy.cells);
-            c = cut(f, from, ht_data_end(track, from, end, end == to && before_file), false);
+            c = ht_cut(&f->stream, from, ht_data_end(cells, from, end, end == to && before_file), false);
         }
-        if (c.copy.kind != HT_KIND_UNKNOWN || !ht_is_echo(track, from, c.end, loud_db))
-            keep(f, c.copy);
+        if (c.copy.kind != HT_KIND_UNKNOWN || !ht_cells_are_echo(cells, from, c.end, loud_db))
+            keep(f, c.copy, from, c.end);
         else
             ht_cells_free(&c.copy.cells);
         from = c.copy.complete ? c.end : end;
     }
 }
 
-/* Adds the trailing bytes, which lie before `limit`, and returns where they end. */
-static int add_trailing(const ht_framer *f, cutting *c, int limit)
+/* Adds the trailing bytes, which lie before `limit`, and returns where they end. Blocks or lines
+ * are none: they are what is left of an older file. Nor is much data after BASIC, which no loader
+ * could read. */
+static int add_trailing(const ht_framer *f, ht_cutting *c, int limit)
 {
-    if (!c->copy.complete)
-        return c->end;
-    int end = ht_trailing_end(f->track, c->end, limit, c->copy.kind == HT_KIND_SYSTEM);
-    const int adjoining = ht_trailing_end(f->track, c->end, limit, false);
-    if (end > adjoining) { /* blocks or lines after a pause are what is left of another file */
-        cutting later = cut(f, adjoining, end, false);
-        end = later.copy.kind == HT_KIND_UNKNOWN ? end : adjoining;
+    const ht_cells *cells = f->stream.cells;
+    const bool may_load = c->copy.kind == HT_KIND_SYSTEM || c->copy.kind == HT_KIND_UNKNOWN;
+    int end = c->copy.complete ? ht_trailing_end(cells, c->end, limit, may_load) : c->end;
+    if (end > c->end + HEADER_CELLS) {
+        ht_cutting later = ht_cut(&f->stream, c->end, end, false);
+        /* A loader's own blocks follow in step, at the same speed and level. */
+        const bool is_loaders = may_load && ht_is_written(cells, c->end - 8, c->end + 64) && later.smooth &&
+                                ht_trailing_end(cells, c->end, limit, false) == end;
+        if (later.copy.kind != HT_KIND_UNKNOWN ? !is_loaders : !may_load && ht_data_end(cells, c->end, end, false) > c->end + 2 * HEADER_CELLS)
+            end = c->end;
         ht_cells_free(&later.copy.cells);
     }
-    if (end <= c->end)
-        return c->end;
-    ht_fill_holes(f->track, c->end, end, ht_stride(f->machine), true, &c->copy.cells);
-    c->copy.to_s = f->track->at[end - 1].seconds;
+    ht_cells_append(&c->copy.cells, cells->at + c->end, end - c->end);
     return end;
 }
 
 /* Returns how many cells are done with. */
-static int frame(ht_framer *f, closure state)
+static int frame(ht_framer *f, closure state) // NOLINT(misc-no-recursion): once, for backwards
 {
-    const ht_cells *track = f->track;
+    const ht_cells *cells = f->stream.cells;
     int done = 0;
-    ht_start start;
-    bool more = find_file(f, 0, &start);
-    while (more) {
-        cutting c;
-        const bool settled = cut_file(f, &start, state, &c);
-        ht_start next = {.leader = track->count};
-        more = settled && find_file(f, c.end > start.first ? c.end : start.first + 1, &next);
-        if (!settled || (!more && state == OPEN)) {
+    for (ht_start start = ht_find_start(&f->stream, 0, cells->count), next; start.first < cells->count; start = next) {
+        next = ht_find_start(&f->stream, start.first, cells->count);
+        if (next.first == cells->count && state == OPEN)
+            return done;
+        if (is_foretaste(cells, &start, &next))
+            continue;
+        bool last = false;
+        ht_cutting c = ht_cut_file(&f->stream, &start, next, &last);
+        if (last && state != FINAL && (state == OPEN || !c.copy.complete)) {
             ht_cells_free(&c.copy.cells);
             return done;
         }
-        const double level_db = ht_cells_level_db(track, start.first, c.end);
-        frame_leftover(f, done, start.leader, level_db);
-        done = add_trailing(f, &c, more ? next.leader : track->count);
+        if (next.leader < c.end)
+            next = ht_find_start(&f->stream, c.end, cells->count);
+        const double level_db = ht_cells_level_db(cells, start.first, c.end);
+        frame_rest(f, done, start.leader, level_db);
+        done = add_trailing(f, &c, next.leader);
         f->loud_db = level_db;
-        f->loud_until_s = track->at[done - 1].seconds;
-        keep(f, c.copy);
-        start = next;
+        f->loud_until_s = ht_cell_s(cells->at + done - 1);
+        keep(f, c.copy, start.leader, done);
     }
     if (state == OPEN)
         return done;
-    frame_leftover(f, done, track->count, -INFINITY);
-    return track->count;
+    frame_rest(f, done, cells->count, -INFINITY);
+    return cells->count;
 }
 
 /* While cells keep coming, only the start of another file can end one. */
 static bool has_new_start(ht_framer *f)
 {
-    const int to = f->track->count - HEADER_CELLS;
-    if (f->track->count < f->next_try || to <= f->scanned)
+    const int to = f->stream.cells->count - HEADER_CELLS;
+    if (f->stream.cells->count < f->next_try || to <= f->scanned)
         return false;
-    const bool found = ht_find_sync(f->track->at, f->machine, f->scanned, to) < to;
+    const bool found = ht_has_sync(&f->stream, f->scanned, to);
     f->scanned = to;
     return found;
 }
@@ -233,24 +161,24 @@ static bool has_new_start(ht_framer *f)
 void ht_framer_run(ht_framer *framer, double horizon_s)
 {
     ht_framer *f = framer;
-    ht_cells *track = f->track;
-    if (track->count == 0)
+    ht_cells *cells = f->stream.cells;
+    if (cells->count == 0)
         return;
-    const double silence_s = horizon_s - track->at[track->count - 1].seconds;
+    const double silence_s = horizon_s - ht_cell_s(cells->at + cells->count - 1);
     closure state = silence_s > CLOSED_AFTER_S ? CLOSED : OPEN;
-    if (silence_s > ABANDONED_AFTER_S || track->count > MOST_CELLS)
+    if (silence_s > ABANDONED_AFTER_S || cells->count > MOST_CELLS)
         state = FINAL;
     /* A file that lacks its end is not cut anew at every silence, which keeps the time linear. */
-    const bool has_grown = track->count > f->tried_closed + f->tried_closed / 8;
+    const bool has_grown = cells->count > f->tried_closed + f->tried_closed / 8;
     if (state == OPEN ? !has_new_start(f) : state == CLOSED && !has_grown)
         return;
 
-    ht_drop_stray_islands(track, horizon_s - HT_ISLAND_GAP_S);
+    ht_drop_stray_islands(cells, horizon_s - HT_ISLAND_GAP_S);
     const int done = frame(f, state);
     if (f->spent)
-        ht_cells_append(f->spent, track->at, done);
-    ht_cells_drop_front(track, done);
-    f->tried_closed = state == OPEN ? 0 : track->count;
+        ht_cells_append(f->spent, cells->at, done);
+    ht_cells_remove(cells, 0, done);
+    f->tried_closed = state == OPEN ? 0 : cells->count;
     f->scanned = f->scanned > done ? f->scanned - done : 0;
-    f->next_try = track->count + track->count / 4; /* keeps the time linear when starts abound */
+    f->next_try = cells->count + cells->count / 4; /* keeps the time linear when starts abound */
 }

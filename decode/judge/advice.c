@@ -28,11 +28,11 @@ static clock_time format_time(double seconds)
 
 static bool advise_level(ht_file *file, const ht_survey_point *heard)
 {
-    if (heard->clipped > HT_CLIPPED_SHARE && heard->peak > CLIPPED_PEAK &&
+    if (heard->traits.clipped > HT_CLIPPED_SHARE && heard->traits.peak > CLIPPED_PEAK &&
         !ht_file_add_advice(file, "clipped: record quieter"))
         return false;
-    if (heard->peak < FAINT_PEAK && !ht_file_add_advice(file, "very faint (%.0f dB): record louder",
-                                                        20 * log10(heard->peak + 1e-9)))
+    if (heard->traits.peak < FAINT_PEAK && !ht_file_add_advice(file, "very faint (%.0f dB): record louder",
+                                                        20 * log10(heard->traits.peak + 1e-9)))
         return false;
     const double signal_db = ht_survey_signal_db(heard);
     return signal_db >= NOISY_DB - 0.5 ||
@@ -64,9 +64,9 @@ static bool advise_dropouts(ht_file *file, bool noisy)
 
 static bool advise_edges(ht_file *file, const ht_survey *survey, bool complete)
 {
-    const bool at_start = file->from_s < survey->start_s + AT_THE_EDGE_S;
+    const bool at_start = file->from_s < survey->points->seconds + AT_THE_EDGE_S;
     const bool at_end =
-        file->to_s > survey->start_s + survey->count * survey->step_s - AT_THE_EDGE_S;
+        file->to_s > survey->points[survey->count - 1].seconds + survey->step_s - AT_THE_EDGE_S;
     if (file->fragment &&
         !ht_file_add_advice(
             file,

@@ -8,39 +8,31 @@
 enum {
     SUMS = 256,
     MOST_SUSPECTS = 64,
-    SUSPECT_BELOW = 24 * HT_EVIDENCE_NAT
+    SUSPECT_BELOW = 14 * HT_NAT
 };
 
-/* The chance that a block is wrong in a way that no confidence shows: in general, when the
- * signal broke inside it, and when its length is at odds with the signal. Such a block passes its
- * sum once in 256 times. */
-static const double UNSEEN_FAULT = 2e-4;
-static const double UNSEEN_FAULT_AT_BREAK = 5e-3;
-static const double UNSEEN_FAULT_OUT_OF_STEP = 1;
-
 typedef struct {
-    int bit; /* in the file */
-    int evidence;
+    int bit;
+    int llr;
 } suspect;
 
 typedef struct {
     suspect at[MOST_SUSPECTS]; /* the weakest first */
     int count;
     double others; /* the expected number of wrong bits among the rest */
-    bool broken;
 } suspects;
 
 static void consider(suspects *s, suspect new)
 {
-    if (new.evidence >= SUSPECT_BELOW ||
-        (s->count == MOST_SUSPECTS && new.evidence >= s->at[s->count - 1].evidence)) {
-        s->others += ht_error_chance(new.evidence);
+    if (new.llr >= SUSPECT_BELOW ||
+        (s->count == MOST_SUSPECTS && new.llr >= s->at[s->count - 1].llr)) {
+        s->others += ht_error_chance(new.llr);
         return;
     }
     if (s->count == MOST_SUSPECTS)
-        s->others += ht_error_chance(s->at[--s->count].evidence);
+        s->others += ht_error_chance(s->at[--s->count].llr);
     int place = s->count++;
-    for (; place > 0 && s->at[place - 1].evidence > new.evidence; place--)
+    for (; place > 0 && s->at[place - 1].llr > new.llr; place--)
         s->at[place] = s->at[place - 1];
     s->at[place] = new;
 }
@@ -51,16 +43,16 @@ static uint8_t bit_mask(int bit)
 }
 
 /* How much the miss changes when a bit is flipped. */
-static uint8_t flip_effect(const ht_checksum *sum, const uint8_t *bytes, int bit)
+static uint8_t flip_effect(const ht_summed *sum, const uint8_t *bytes, int bit)
 {
     const int change = bytes[bit / 8] & bit_mask(bit) ? -bit_mask(bit) : bit_mask(bit);
-    return (uint8_t)(bit / 8 == sum->check ? -sum->sign * change : change);
+    return (uint8_t)(bit / 8 == sum->count - 1 ? -sum->sign * change : change);
 }
 
-static uint8_t miss_of(const ht_checksum *sum, const uint8_t *bytes)
+static uint8_t miss_of(const ht_summed *sum, const uint8_t *bytes)
 {
-    int miss = -sum->sign * bytes[sum->check];
-    for (int i = sum->from; i < sum->check; i++)
+    int miss = -sum->sign * bytes[sum->count - 1];
+    for (int i = 0; i < sum->count - 1; i++)
         miss += bytes[i];
     return (uint8_t)miss;
 }
@@ -84,26 +76,26 @@ static void allow_flip(readings *r, int index, uint8_t effect, double odds)
     }
 }
 
-double ht_checksum_repair(const ht_checksum *sum, const ht_cell *bits, uint8_t *bytes)
+double ht_checksum_repair(const ht_summed *sum)
 {
+    uint8_t *bytes = sum->bytes;
     suspects s = {0};
-    for (int bit = 8 * sum->from; bit < 8 * (sum->check + 1); bit++) {
-        consider(&s, (suspect){bit, abs(bits[bit].evidence)});
-        s.broken |= bits[bit].unheard || (bits[bit].broken && bit % 8 != 0);
+    double fault = sum->unseen;
+    for (int bit = 0; bit < 8 * sum->count; bit++) {
+        consider(&s, (suspect){bit, abs(sum->bits[bit].cell.llr)});
+        fault += sum->bits[bit].miscount;
     }
     readings r = {0};
     const uint8_t miss = miss_of(sum, bytes);
     r.all[miss] = r.best[miss] = 1;
     double total = 1;
     for (int i = 0; i < s.count; i++) {
-        const double odds = exp(-(double)s.at[i].evidence / HT_EVIDENCE_NAT);
+        const double odds = exp(-(double)s.at[i].llr / HT_NAT);
         allow_flip(&r, i, flip_effect(sum, bytes, s.at[i].bit), odds);
         total *= 1 + odds;
     }
-    const double fault = sum->out_of_step ? UNSEEN_FAULT_OUT_OF_STEP
-                         : s.broken       ? UNSEEN_FAULT_AT_BREAK
-                                          : UNSEEN_FAULT;
-    /* One more wrong bit makes up for one of the others in about one case of 16. */
+    /* A block that is wrong anyhow passes once in 256 times, and one more wrong bit makes up for
+     * one of the others in about one case of 16. */
     const double unseen =
         fault / SUMS * total + expm1(s.others) * (total - r.all[0] + s.others) / 16;
     const double doubt = 1 - r.best[0] / (r.all[0] + unseen);

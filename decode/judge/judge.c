@@ -2,6 +2,7 @@
 
 #include "decode/judge/checksum.h"
 #include "decode/judge/doubt.h"
+#include "decode/judge/record.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,172 +11,154 @@ enum {
     MISSING_FROM_BITS = 4
 };
 
-/* The chance that a second copy which agrees wherever it can be compared is another version, with
- * one small change that keeps its length. A checksum that was heard would show most of those. */
-static const double OTHER_VERSION = 0.012;
-static const double OTHER_VERSION_WITH_SUMS = 0.003;
+/* One byte's cells, as the copy alone has them and with all that was added. */
+typedef struct {
+    uint8_t own, merged;
+    int own_erased, erased;
+    float doubt;
+} reading;
 
-static uint8_t own_byte(const ht_cell *cell)
+static reading read_byte(const ht_placed *bits)
 {
-    unsigned value = 0;
-    for (int i = 0; i < 8; i++)
-        value = value << 1 | (cell[i].own > 0);
-    return (uint8_t)value;
+    reading r = {0};
+    for (int i = 0; i < 8; i++) {
+        const ht_cell *cell = &bits[i].cell;
+        r.own = (uint8_t)(r.own << 1 | (cell->own > 0));
+        r.merged = (uint8_t)(r.merged << 1 | (cell->llr > 0));
+        r.own_erased += cell->own == 0;
+        r.erased += cell->erased;
+        r.doubt += (1 - r.doubt) * ht_minf(ht_error_chance(cell->llr) + bits[i].miscount, 1);
+    }
+    return r;
 }
 
-static bool was_missing(const ht_cell *cell)
+static const char *reason_for(const ht_placed *bits, uint8_t byte, unsigned sources)
 {
-    int silent = 0;
-    for (int i = 0; i < 8; i++)
-        silent += cell[i].own == 0;
-    return silent >= MISSING_FROM_BITS;
-}
-
-static const char *reason_for(const ht_cell *cell, uint8_t byte, unsigned kin)
-{
-    if (byte != ht_cells_byte(cell))
+    if (byte != read_byte(bits).merged)
         return "the checksum, which of all likely readings only this one meets";
-    if (cell->ruled)
+    if (bits->cell.ruled)
         return "the structure: marks, lengths, links and addresses";
-    switch (kin) {
-    case HT_KIN_CHANNEL:
+    switch (sources) {
+    case 0:
+        return "the checksum, which of all likely readings only this one meets";
+    case HT_FROM_CHANNEL:
         return "the other channel";
-    case HT_KIN_TAKE:
-    case HT_KIN_TAKE | HT_KIN_CHANNEL:
+    case HT_FROM_TAKE:
+    case HT_FROM_TAKE | HT_FROM_CHANNEL:
         return "another take";
-    case HT_KIN_TWIN:
+    case HT_FROM_COPY:
         return "another copy on the tape";
     default:
         return "the other readings of this file";
     }
 }
 
-static ht_mark make_mark(const ht_cell *cell)
+static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
 {
-    ht_mark mark = {.seconds = cell->seconds, .take = cell->take, .channel = cell->channel};
+    ht_mark mark = {.seconds = ht_copy_time_s(copy, &bits->cell), .take = copy->take, .channel = copy->channel};
+    const float us_per_tick = (copy->backwards ? -1e6F : 1e6F) / HT_TICKS_PER_S;
     for (int i = 0; i < 8; i++) {
-        const float delay_us = (float)(cell[i].seconds - cell->seconds) * 1e6F;
-        mark.bit_delay_us[i] = (int16_t)ht_clamp(delay_us, 0, INT16_MAX);
-        mark.llr[i] = (int8_t)(cell[i].own / 4);
+        const float delay_us = (float)((int64_t)bits[i].cell.tick - bits->cell.tick) * us_per_tick;
+        mark.bit_delay_us[i] = (int16_t)ht_clamp(delay_us, INT16_MIN, INT16_MAX);
+        mark.llr[i] = bits[i].cell.own;
     }
     return mark;
 }
 
 /* Reads each byte by itself, then lets the checksums speak. */
-static void read_bytes(const ht_layout *layout, ht_file *file, ht_doubts *doubts)
+static void read_bytes(const ht_record *record, const ht_tuning *tuning, ht_file *file, ht_doubts *doubts)
 {
-    for (size_t i = 0; i < file->total; i++) {
-        const ht_cell *cell = layout->bits.at + 8 * i;
-        double chance = 0;
-        for (int bit = 0; bit < 8; bit++)
-            chance += (1 - chance) * ht_error_chance(cell[bit].evidence);
-        file->bytes[i] = ht_cells_byte(cell);
-        file->marks[i] = make_mark(cell);
-        doubts->of_byte[i] = doubts->counted[i] = (float)chance;
+    for (int i = 0; i < record->size; i++) {
+        const reading r = read_byte(record->bits + 8 * i);
+        file->bytes[i] = r.merged;
+        doubts->of_byte[i] = doubts->counted[i] = r.doubt;
     }
-    for (int s = 0; s < layout->sum_count; s++) {
-        const ht_checksum *sum = &layout->sums[s];
-        const double doubt = ht_checksum_repair(sum, layout->bits.at, file->bytes);
-        for (int i = sum->from; i <= sum->check; i++) {
-            const bool flipped = file->bytes[i] != ht_cells_byte(layout->bits.at + 8 * i);
-            doubts->of_byte[i] = flipped ? (float)doubt : ht_minf(doubts->of_byte[i], (float)doubt);
+    for (const ht_sum_place *sum = record->sums; sum < record->sums + record->sum_count; sum++) {
+        const float doubt = (float)ht_checksum_repair(&(ht_summed){record->bits + 8 * sum->from, file->bytes + sum->from, sum->count, sum->sign, tuning->unseen_fault});
+        for (int i = sum->from; i < sum->from + sum->count; i++) {
+            const bool flipped = doubts->of_byte[i] > 1e-7F && file->bytes[i] != read_byte(record->bits + 8 * i).merged;
+            doubts->of_byte[i] = flipped ? doubt : ht_minf(doubts->of_byte[i], doubt);
             doubts->counted[i] = 0;
         }
-        doubts->counted[sum->check] = (float)doubt;
+        doubts->counted[sum->from + sum->count - 1] = doubt;
     }
 }
 
 /* Marks the bytes that are missing, and lists those that are not as this copy alone had them. */
-static bool note_changes(const ht_layout *layout, const ht_doubts *doubts, unsigned kin,
-                         ht_file *file)
+static bool note_changes(const ht_record *record, const ht_doubts *doubts, const ht_copy *copy, ht_file *file)
 {
     for (size_t i = 0; i < file->total; i++) {
-        const ht_cell *cell = layout->bits.at + 8 * i;
-        if (ht_cells_count_unheard(cell, 8) >= MISSING_FROM_BITS && doubts->of_byte[i] > 0.05F) {
+        const ht_placed *bits = record->bits + 8 * i;
+        const reading r = read_byte(bits);
+        const bool was_missing = r.own_erased >= MISSING_FROM_BITS;
+        file->marks[i] = make_mark(copy, bits);
+        if (r.erased >= MISSING_FROM_BITS && doubts->of_byte[i] > 0.05F) {
             file->bytes[i] = 0;
             file->marks[i].state = HT_BYTE_MISSING;
-        } else if (was_missing(cell) || file->bytes[i] != own_byte(cell)) {
+        } else if (was_missing || file->bytes[i] != r.own) {
             file->marks[i].state = HT_BYTE_REPAIRED;
-            const char *reason = reason_for(cell, file->bytes[i], kin);
-            if (!ht_file_add_change(file, i, was_missing(cell) ? -1 : own_byte(cell), reason))
+            if (!ht_file_add_change(file, i, was_missing ? -1 : r.own, reason_for(bits, file->bytes[i], copy->sources)))
                 return false;
         }
     }
     return true;
 }
 
-/* Each bit that leans on a twin may be the one in which another version differs. */
-static void doubt_twin(const ht_layout *layout, ht_doubts *doubts, const ht_file *file)
+/* Each bit that leans on a second copy may be the one in which another version differs. A checksum
+ * that was heard would show most of those. */
+static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_doubts *doubts, const ht_file *file)
 {
-    const double per_bit =
-        (layout->sum_count > 0 ? OTHER_VERSION_WITH_SUMS : OTHER_VERSION) / layout->bits.count;
-    for (int bit = 0; bit < layout->bits.count; bit++) {
-        const int own = layout->bits.at[bit].own;
+    const double per_bit = tuning->other_version / (record->sum_count > 0 ? 4 : 1) / (8.0 * record->size);
+    for (int bit = 0; bit < 8 * record->size; bit++) {
+        const int own = (int)record->bits[bit].cell.own;
         const int support = file->bytes[bit / 8] << bit % 8 & 0x80 ? own : -own;
-        const float chance = (float)fmin(per_bit * exp(-(double)support / HT_EVIDENCE_NAT), 0.5);
+        const float chance = (float)fmin(per_bit * exp(-(double)support / HT_NAT), 0.5);
         doubts->counted[bit / 8] = ht_minf(doubts->counted[bit / 8] + chance, 1);
         doubts->of_byte[bit / 8] = ht_minf(doubts->of_byte[bit / 8] + chance, 1);
     }
 }
 
-/* Trailing bytes at the very end that the signal does not vouch for are the recorder stopping. */
-static void take_trailing(ht_layout *layout)
+static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *doubts, ht_file *file)
 {
-    enum {
-        VOUCHED = 8 * HT_EVIDENCE_NAT
-    };
-    const int body = layout->bits.count;
-    ht_layout_take_rest(layout);
-    for (int i = layout->bits.count - 1; i >= body && i >= layout->bits.count - 8; i--) {
-        if (abs(layout->bits.at[i].evidence) < VOUCHED)
-            i = layout->bits.count -= 8;
-    }
-}
-
-static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *doubts,
-                      ht_file *file)
-{
-    read_bytes(layout, file, doubts);
-    if (copy->kin & HT_KIN_TWIN)
-        doubt_twin(layout, doubts, file);
-    if (!note_changes(layout, doubts, copy->kin, file))
-        return false;
     file->fragment = !copy->headed;
-    file->kind = layout->kind;
+    file->kind = layout->grammar ? layout->grammar->kind : HT_KIND_UNKNOWN;
     file->from_s = copy->from_s;
     file->to_s = copy->to_s;
-    file->byte_s = layout->stride * ht_cells_pace_s(&copy->cells, 0, copy->cells.count);
+    file->byte_s = (double)layout->soft.stride * ht_cells_pace_s(&copy->cells, 0, 1 << 14);
     if (ht_file_parse(file, NULL) != HT_OK || !ht_doubts_apply(doubts, file))
         return false;
-    const bool lost_footing = layout->kind != HT_KIND_UNKNOWN && !layout->complete;
-    if ((lost_footing || file->fragment) && ht_status_is_sound(ht_file_status(file)))
-        return ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->fragment ? 0 : file->size, 0, "%s",
-                                 file->fragment
-                                     ? "no sync byte was heard, so the bytes may be shifted"
-                                     : "the signal does not end where the file seems to");
-    return true;
+    return !layout->grammar || layout->complete || !ht_status_is_sound(ht_file_status(file)) ||
+           ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0, "the signal does not end where the file seems to");
 }
 
-ht_file *ht_judge(const ht_copy *copy)
+static ht_file *make_file(const ht_layout *layout, const ht_record *record, const ht_copy *copy, const ht_tuning *tuning)
 {
-    ht_layout layout;
-    ht_layout_run(&layout, copy);
-    if (layout.complete)
-        take_trailing(&layout);
-    const size_t total = (size_t)ht_layout_size(&layout);
+    const size_t total = (size_t)record->size;
     float *chances = calloc(2 * total + 1, sizeof *chances);
     ht_doubts doubts = {chances, chances + total};
     /* Zeros, for now. */
-    ht_file *file =
-        chances ? ht_file_create(layout.machine, (ht_bytes){(uint8_t *)chances, total}) : NULL;
-    if (file)
-        file->marks = calloc(total + 1, sizeof *file->marks);
-    if (!file || !file->marks || layout.failed || layout.bits.failed ||
-        !fill_file(&layout, copy, &doubts, file)) {
-        ht_file_destroy(file);
-        file = NULL;
+    ht_file *file = chances ? ht_file_create(layout->machine, (ht_bytes){(uint8_t *)chances, total}) : NULL;
+    bool done = file && (file->marks = calloc(total + 1, sizeof *file->marks));
+    if (done) {
+        read_bytes(record, tuning, file, &doubts);
+        if (copy->sources & HT_FROM_COPY)
+            doubt_version(record, tuning, &doubts, file);
+        done = note_changes(record, &doubts, copy, file) && fill_file(layout, copy, &doubts, file);
     }
     free(chances);
+    if (!done)
+        ht_file_destroy(file);
+    return done ? file : NULL;
+}
+
+ht_file *ht_judge(const ht_copy *copy, const ht_tuning *tuning)
+{
+    ht_layout layout;
+    ht_record record = {0};
+    const bool gathered = ht_layout_run(&layout, copy, tuning, HT_LAY_THOROUGH) && ht_record_gather(&record, &layout, copy->headed);
+    ht_file *file = gathered ? make_file(&layout, &record, copy, tuning) : NULL;
+    free(record.bits);
+    free(record.sums);
     ht_layout_free(&layout);
     return file;
 }

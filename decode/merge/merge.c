@@ -1,19 +1,20 @@
 #include "decode/merge/merge.h"
 
-#include "decode/merge/align.h"
+#include "decode/merge/diff.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    SURE = 12 * HT_EVIDENCE_NAT,
+    SURE = 12 * HT_NAT,
     WEAK = SURE / 2,
+    NO_TICK = 0,
     BREAK_REACH = 8, /* a match may run this far past a break by chance */
 };
 
 typedef struct {
     const ht_copy *own, *other;
-    float share; /* of the weaker evidence that is news */
+    float share; /* of the weaker ratio that is news */
     float error_scale;
     ht_cells out;
     ht_agreement *agreement;
@@ -27,7 +28,7 @@ typedef struct {
 
 /* Two channels of a mono recording, or one take given twice, share their noise. Adding them as if
  * they did not would double the confidence and none of the knowledge. */
-static void measure_shared_noise(merger *m, const ht_matches *matches)
+static void measure_shared_noise(merger *m, const ht_commons *matches)
 {
     double both = 0;
     double own = 1;
@@ -49,18 +50,32 @@ static void measure_shared_noise(merger *m, const ht_matches *matches)
 
 static bool in_conflict(const ht_cell *a, const ht_cell *b)
 {
-    return abs(a->evidence) > SURE && abs(b->evidence) > SURE &&
-           (a->evidence > 0) != (b->evidence > 0);
+    return abs(a->llr) > SURE && abs(b->llr) > SURE &&
+           (a->llr > 0) != (b->llr > 0);
 }
 
 /* The cell at a hole's edge may be cut in two, so it must not stand against a whole one. */
 static ht_cell cell_to_compare(const ht_cells *cells, int at)
 {
     ht_cell cell = cells->at[at];
-    if ((at > 0 && cells->at[at - 1].unheard) ||
-        (at + 1 < cells->count && cells->at[at + 1].unheard))
-        ht_cell_weaken(&cell, SURE);
+    if ((at > 0 && cells->at[at - 1].erased) ||
+        (at + 1 < cells->count && cells->at[at + 1].erased))
+        cell.llr = (int8_t)ht_clamp_int(cell.llr, -SURE, SURE);
     return cell;
+}
+
+static void take_timing(ht_cell *cell, const ht_cell *other)
+{
+    if (cell->erased || cell->seam || (abs(other->late) < abs(cell->late) && cell->broken)) {
+        cell->late = other->late;
+        cell->broken = other->broken;
+        cell->seam = cell->erased && other->seam;
+    }
+    cell->notched = other->notched && (cell->notched || cell->erased);
+    cell->wiped = other->wiped && (cell->wiped || cell->erased);
+    if (cell->erased)
+        cell->level_db = other->level_db;
+    cell->erased = false;
 }
 
 static void add_pair(merger *m, int a, int b)
@@ -70,20 +85,21 @@ static void add_pair(merger *m, int a, int b)
     const bool in_body = a < m->own->body && b < m->other->body;
     const bool conflict = in_conflict(&cell, &other);
     m->agreement->conflicts += conflict && in_body;
-    m->agreement->agreed += cell.evidence * other.evidence > 0;
+    m->agreement->agreed += cell.llr * other.llr > 0;
 
-    const bool own_stronger = abs(cell.evidence) >= abs(other.evidence);
-    const int strong = own_stronger ? cell.evidence : other.evidence;
-    const int weak = own_stronger ? other.evidence : cell.evidence;
-    /* Evidence that disagrees is no shared noise, so it counts in full. */
+    const bool own_stronger = abs(cell.llr) >= abs(other.llr);
+    const int strong = own_stronger ? cell.llr : other.llr;
+    const int weak = own_stronger ? other.llr : cell.llr;
+    /* A ratio that disagrees is no shared noise, so it counts in full. */
     const int sum = strong + (strong * weak < 0 ? weak : (int)(m->share * (float)weak));
-    cell.evidence = (int16_t)ht_clamp_int(sum, -HT_SUREST, HT_SUREST);
+    cell.llr = (int8_t)ht_clamp_int(sum, -HT_SUREST, HT_SUREST);
     if (conflict) /* then one of them is wrong in a way that its confidence knows nothing of */
-        cell.evidence = cell.own > 0 ? HT_EVIDENCE_NAT : -HT_EVIDENCE_NAT;
+        cell.llr = cell.own > 0 ? HT_NAT : -HT_NAT;
     cell.error =
         (int8_t)ht_clamp(m->error_scale * (float)(cell.error + other.error), -INT8_MAX, INT8_MAX);
-    cell.broken &= other.broken || other.unheard;
-    cell.unheard &= other.unheard;
+    if (!other.erased) /* a flaw that one of them lacks is not on the tape */
+        take_timing(&cell, &other);
+    cell.blank = cell.llr < 0 && (cell.blank || other.blank);
     ht_cells_add(&m->out, cell);
 }
 
@@ -98,10 +114,9 @@ static void borrow(merger *m, int from, int count)
 {
     for (int i = from; i < from + count; i++) {
         ht_cell cell = m->other->cells.at[i];
-        cell.seconds = NAN;
+        cell.tick = NO_TICK;
         cell.own = 0;
-        cell.take = m->own->cells.at[0].take;
-        cell.channel = m->own->cells.at[0].channel;
+        cell.seam = false;
         ht_cells_add(&m->out, cell);
     }
 }
@@ -111,15 +126,14 @@ static void set_borrowed_times(ht_cells *cells, double pace_s)
 {
     for (int from = 0; from < cells->count; from++) {
         int to = from;
-        while (to < cells->count && isnan(cells->at[to].seconds))
+        while (to < cells->count && cells->at[to].tick == NO_TICK)
             to++;
-        const double span_s = pace_s * (to - from + 1);
-        const double next_s = to < cells->count ? cells->at[to].seconds : NAN;
-        const double before_s = from > 0 ? cells->at[from - 1].seconds : fmax(next_s - span_s, 0);
-        const double after_s = to < cells->count ? next_s : before_s + span_s;
+        const double span = pace_s * HT_TICKS_PER_S * (to - from + 1);
+        const double next = to < cells->count ? cells->at[to].tick : span;
+        const double before = from > 0 ? cells->at[from - 1].tick : fmax(next - span, 0);
+        const double after = to < cells->count ? next : fmin(before + span, UINT32_MAX);
         for (int i = from; i < to; i++)
-            cells->at[i].seconds =
-                before_s + (after_s - before_s) * (i - from + 1) / (to - from + 1);
+            cells->at[i].tick = (uint32_t)(before + (after - before) * (i - from + 1) / (to - from + 1));
         from = to;
     }
 }
@@ -131,7 +145,7 @@ static int count_trouble(piece p, int weak_below)
     for (int i = ht_clamp_int(p.from - BREAK_REACH, 0, p.from);
          i < p.from + p.count + BREAK_REACH && i < cells->count; i++)
         trouble +=
-            cells->at[i].unheard + cells->at[i].broken + (abs(cells->at[i].evidence) < weak_below);
+            cells->at[i].erased + cells->at[i].broken + (abs(cells->at[i].llr) < weak_below);
     return trouble;
 }
 
@@ -144,7 +158,7 @@ static int side_by_side(piece a, piece b, int step, int most, bool stop_at_confl
     for (int i = 0; i < most; i++) {
         const ht_cell *p = step > 0 ? x + i : x + a.count - 1 - i;
         const ht_cell *q = step > 0 ? y + i : y + b.count - 1 - i;
-        if (p->unheard || q->unheard || p->broken != q->broken ||
+        if (p->erased || q->erased || p->broken != q->broken ||
             (stop_at_conflict && in_conflict(p, q)))
             return i;
     }
@@ -203,7 +217,7 @@ static void add_end(merger *m, piece a, piece b)
     add_pieces(m, a, b, same_length ? most : side_by_side(a, b, 1, most, !both_whole), 0, from_own);
 }
 
-static void add_all(merger *m, const ht_matches *matches)
+static void add_all(merger *m, const ht_commons *matches)
 {
     piece a = {m->own, 0, 0};
     piece b = {m->other, 0, 0};
@@ -227,12 +241,12 @@ static void add_all(merger *m, const ht_matches *matches)
         add_pieces(m, a, b, 0, 0, true);
 }
 
-ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_kin kin, ht_agreement *agreement)
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source, ht_agreement *agreement)
 {
     *agreement = (ht_agreement){0};
     merger m = {.own = own, .other = other, .agreement = agreement};
-    ht_matches matches;
-    m.out.failed = !ht_align(&own->cells, &other->cells, &matches);
+    ht_commons matches;
+    m.out.failed = !ht_diff(&own->cells, &other->cells, &matches);
     measure_shared_noise(&m, &matches);
     add_all(&m, &matches);
     free(matches.at);
@@ -245,7 +259,7 @@ ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_kin kin, ht_agreem
     merged.headed |= other->headed;
     merged.complete |= other->complete;
     merged.kind = own->kind != HT_KIND_UNKNOWN ? own->kind : other->kind;
-    merged.kin |= other->kin | kin;
+    merged.sources |= other->sources | source;
     return merged;
 }
 
@@ -255,8 +269,8 @@ bool ht_is_better(const ht_copy *a, const ht_copy *b)
         return a->headed;
     if (a->complete != b->complete)
         return a->complete;
-    const long of_a = ht_cells_evidence(a->cells.at, a->cells.count);
-    const long of_b = ht_cells_evidence(b->cells.at, b->cells.count);
+    const long of_a = ht_cells_total_ratio(&a->cells);
+    const long of_b = ht_cells_total_ratio(&b->cells);
     if (labs(of_a - of_b) > of_a / 50)
         return of_a > of_b;
     /* Crosstalk can be as sure as its source, but it is not what the user wants to be shown. */

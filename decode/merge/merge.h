@@ -1,8 +1,8 @@
-/* Adds the evidence of one copy to another. */
+/* Adds the ratios of one copy to another. */
 #ifndef HTTAPE_MERGE_H
 #define HTTAPE_MERGE_H
 
-#include "decode/frame/copy.h"
+#include "decode/cells/copy.h"
 
 /* How well two copies go together. */
 typedef struct {
@@ -11,9 +11,9 @@ typedef struct {
     int jumps;     /* places where one has more cells than the other, with no break to explain it */
 } ht_agreement;
 
-/* Returns `own` with the evidence of `other` added, on the clock of `own`. The caller frees its
+/* Returns `own` with the ratio of `other` added, on the clock of `own`. The caller frees its
  * cells, which are marked as failed if memory ran out. */
-ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_kin kin, ht_agreement *agreement);
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source, ht_agreement *agreement);
 
 /* Whether `a` makes the better base for a merge. */
 bool ht_is_better(const ht_copy *a, const ht_copy *b);

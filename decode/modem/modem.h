@@ -1,64 +1,110 @@
-/* The table of signals. A modem turns a matched filter's output into cells and weighs their bits;
- * all else in the receiver is shared. */
-#ifndef HTTAPE_MODEM_H
-#define HTTAPE_MODEM_H
+/* What sets one signal apart from another. Its code is a graph, which one trellis searches for all
+ * of them; the functions say what its events and cells look like. */
+#ifndef HTTAPE_MODEM_MODEM_H
+#define HTTAPE_MODEM_MODEM_H
 
-#include "decode/signal/pass.h"
+#include "decode/dsp/fft.h"
+#include "decode/modem/pass.h"
 #include "formats/formats.h"
 
 enum {
-    HT_MODEM_COUNT = 4,
-    HT_SEEDS_MAX = 2
+    HT_NODES_MAX = 4,
+    HT_SEEDS_MAX = 2,
+    HT_PROBE_SAMPLES = 4096,
 };
 
-/* A two-level signal: each cell starts with an edge. */
+/* The state after an event. */
 typedef struct {
-    float middle[2];   /* where the cell of a 0 and of a 1 turns over; 1 if it does not */
-    float stretch;     /* by how much of its length the first half of a 0 may be drawn out */
-    bool holds;        /* in a pause the level stays as it is */
-    float ratio_slack; /* by what factor writers differ in the length of a 1 against a 0 */
-} ht_square_code;
+    int sign;     /* of that event */
+    bool opens;   /* a cell starts with it */
+    bool implied; /* it may be too faint to show, and then lies where it is due */
+} ht_node;
 
-/* A first guess at a lock. */
+typedef enum {
+    HT_WHOLE_CELL,
+    HT_FIRST_PART,
+    HT_SECOND_PART,
+} ht_cell_part;
+
+/* From one event to the next. */
 typedef struct {
-    ht_lock lock;
-    float promise; /* from 0 to 1; comparable between square codes only */
+    int from, to;
+    bool bit;
+    ht_cell_part part;
+    float level; /* of the signal in between */
+} ht_arc;
+
+typedef struct {
+    const ht_node *nodes;
+    const ht_arc *arcs; /* in the order of `from` */
+    int node_count, arc_count;
+    float missing_nats; /* the cost of an implied event that does not show */
+} ht_code_graph;
+
+/* A stretch in which a signal is sought, and what modems have worked out about it. */
+typedef struct {
+    const float *samples;
+    int count;
+    ht_pass *pass; /* for its workspace */
+    const ht_fft *fft;
+    struct ht_crossings *crossings;
+} ht_probe;
+
+#define HT_LEAST_PROMISE 0.4F
+
+/* A first guess at an estimate. */
+typedef struct {
+    ht_estimate estimate;
+    float promise; /* from 0 to 1 */
 } ht_seed;
+
+typedef struct {
+    bool integrates; /* its drive is steps, not impulses */
+    float zero;      /* the decision variable of a 0, against that of a 1 */
+    float ahead;     /* where that is read between a cell's amplitude and the next one's */
+    float free_lobe; /* within this share of a cell, one event's response disturbs no other */
+
+    /* Guesses from the samples alone. Returns how many. */
+    int (*seed)(const ht_modem *modem, ht_probe *probe, ht_seed *seeds);
+    /* The autocorrelation of the drive, on average over all data. */
+    float (*prior)(const ht_estimate *estimate, int lag);
+    /* Fills the pass's events, and its running sum if any arc has a level. */
+    void (*find_events)(ht_pass *pass);
+    /* With the path known: fills the residual and its variance, and the modem's part of each cell.
+     */
+    void (*observe)(ht_pass *pass);
+    /* Fills the drive from the cells that were heard, between two of them. */
+    void (*drive)(ht_pass *pass, int from, int to);
+} ht_modulation;
+
+/* Some bits, counted. */
+typedef struct {
+    int cells, ones;
+    int runs, odd_runs; /* of zeros */
+} ht_tally;
 
 struct ht_modem {
     int index;
     ht_machine machine;
-    double cell_s[2];           /* of a 0 and of a 1, as the ROM writes them */
-    const ht_square_code *code; /* NULL for the pulse code */
-    float self_noise;           /* this share of the signal counts as noise, to shorten its tails */
-
-    /* Guesses from the samples alone. Returns how many. */
-    int (*seed)(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
-                ht_seed *seeds);
-    /* Finds the best path: fills the first part of pass->beats, and pass->drive. */
-    void (*track)(ht_pass *pass);
-    /* With the residual known: fills the rest of pass->beats. */
-    void (*weigh)(ht_pass *pass);
+    const ht_modulation *modulation;
+    ht_code_graph graph;
+    double cell_s[2];       /* of a 0 and of a 1, as the ROM writes them */
+    float middle[2];        /* as in the estimate; 1 if that cell has no second event */
+    float slowest, fastest; /* the speeds at which it is sought */
+    float slack;            /* by what factor writers differ in the length of a 1 against a 0 */
+    int rival;              /* a misreading inverts two shortest segments so far apart */
+    /* Whether such bits are what it makes of another signal. May be NULL. */
+    bool (*is_alias)(const ht_tally *bits);
 };
 
-const ht_modem *ht_modem_at(int index);
-const ht_modem *ht_modem_of(ht_machine machine);
-
-/* What a pause costs a path, in nats: they are rare. */
-#define HT_PAUSE_COST 12.0F
-
-/* The cost of a step that misses by `misses` standard errors. Wow makes the tails heavy. */
-static inline float ht_step_cost(float misses)
+/* The shortest time between two events. */
+static inline float ht_unit(const ht_estimate *estimate)
 {
-    const float size = misses < 0 ? -misses : misses;
-    return size < 1 ? size * size / 2 : size - 0.5F;
+    return estimate->length[1] / 2;
 }
 
-/* Sets beats->heard from each cell's log-likelihood ratio of signal to none, which it overwrites.
- */
-void ht_decide_heard(ht_beats *beats, float *presence);
-
-/* A cell is heard from about this many standard errors on. */
-#define HT_FAINTEST 4.0F
+/* An estimate with the ROM's timing at a speed, and nothing else. */
+ht_estimate ht_estimate_at(const ht_modem *modem, float speed);
+float ht_speed_of(const ht_estimate *estimate);
 
 #endif

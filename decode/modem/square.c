@@ -1,332 +1,253 @@
-/* Follows a square signal's level around the best path, and turns the path's margins into nats. */
 #include "decode/modem/square.h"
 
 #include "decode/dsp/smooth.h"
-#include "decode/modem/square_path.h"
-#include "decode/signal/fit.h"
+#include "decode/modem/likelihood.h"
 
 #include <math.h>
 
 enum {
-    BLIND_RADIUS = 80, /* samples */
-    AROUND_RADIUS = 640,
-    CELLS_NEAR_PAUSE = 8,
-    FEWEST_CELLS = 5, /* between two pauses; fewer are the ringing of a real one */
-    LEVEL_RADIUS = 5, /* cells */
+    GROUP = 8,         /* samples that share one level */
+    AROUND_GROUPS = 40, /* to each side */
+    UNITS_MAX = HT_WINDOW_MAX,
 };
 
-static const float SLACK = 0.11F;
-static const float EDGE_SPREAD = 0.4F;   /* samples */
-static const float EDGE_DAMPING = 0.85F; /* neighbouring edges answer for the same impulse */
-static const float HOLD_TRUST = 0.4F;
-static const float CLIPPED_HOLD_NATS = 3;
-static const float FADED_SHARE = 0.45F;
-static const float FADED_FROM = 4; /* standard errors */
-static const float FADED_NATS = 5;
-static const float LEVEL_SLACK = 1.45F;
-/* Margins include the path's own costs, which do not grow with the signal. */
-static const float MOST_SHARPENING = 8;
+static const float FAINTEST = 0.04F; /* of the usual level */
+static const float RINGING = 0.15F;  /* what is this much weaker than its surroundings is no signal */
 
-static float cell_correlation(const ht_beats *beats, int k, const float *sum)
+/* Its spectrum peaks at the mean rate of edges, and falls off as a square wave's. */
+static float prior(const ht_estimate *estimate, int lag)
 {
-    return 2 * ht_sum_at(sum, beats->middle[k]) - ht_sum_at(sum, beats->time[k]) -
-           ht_sum_at(sum, beats->time[k] + beats->length[k]);
+    const float segment = (estimate->length[0] * estimate->middle[0] + ht_unit(estimate)) / 2;
+    return expf(-(float)lag / (1.5F * segment)) * cosf((float)HT_PI * (float)lag / (1.1F * segment));
 }
 
-static float strongest_energy(const ht_square_trellis *trellis)
+/* The signal's size, by groups: before any bit is known, that is its level. */
+HT_WIDE static void find_levels(ht_pass *pass, int groups, float *levels)
 {
-    return ht_maxf(trellis->energy[0], trellis->energy[1]);
-}
-
-static float faintest_level(const ht_pass *pass)
-{
-    return ht_maxf(HT_FAINTEST * pass->lock->noise, 1e-4F);
-}
-
-/* Before any bit is known: from the signal's size, as if all cells were like the stronger one. */
-static void guess_levels(const ht_square_trellis *trellis, ht_pass *pass, float *levels)
-{
-    const float *length = pass->lock->timing.length;
-    const float usual = ht_maxf(trellis->energy[0] / length[0], trellis->energy[1] / length[1]);
-    float *size = pass->scratch[3];
-    for (int t = 0; t < pass->count; t++)
-        size[t] = fabsf(pass->matched[t]) / usual;
-    ht_running_mean(size, levels, pass->count, BLIND_RADIUS);
-    float *around = pass->scratch[2];
-    ht_running_mean(size, around, pass->count, AROUND_RADIUS);
-    const float faintest = faintest_level(pass);
-    for (int t = 0; t < pass->count; t++) /* what rings on in a pause must not pass for a signal */
-        levels[t] = ht_maxf(ht_maxf(levels[t], around[t] / 5), faintest);
-}
-
-/* How much of a cell's correlation is expected from the cells around it. */
-static float expected_correlation(const ht_square_trellis *trellis, const ht_beats *beats, int k)
-{
-    float expected = trellis->energy[beats->bit[k]];
-    if (!beats->paused[k])
-        expected += trellis->overlap[beats->bit[k - 1]][beats->bit[k]];
-    if (k + 1 < beats->count && !beats->paused[k + 1])
-        expected += trellis->overlap[beats->bit[k]][beats->bit[k + 1]];
-    return expected;
-}
-
-/* Multiplies each beat's sign by the level that fits the cells around it. */
-static void fit_levels(const ht_square_trellis *trellis, ht_pass *pass)
-{
-    ht_beats *beats = &pass->beats;
-    float *const *scratch = pass->scratch + HT_SQUARE_SPARE;
-    float *found = scratch[1];
-    float *expected = scratch[2];
-    float *mean_found = scratch[3];
-    float *mean_expected = scratch[4];
-    ht_square_sum(pass->matched, NULL, 1, pass->count, scratch[0]);
-    for (int k = 0; k < beats->count; k++) {
-        found[k] = beats->level[k] * cell_correlation(beats, k, scratch[0]);
-        expected[k] = expected_correlation(trellis, beats, k);
+    float *size = ht_signal_of(&pass->stores.modem[1]);
+    float *around = ht_signal_of(&pass->stores.modem[2]);
+    for (int i = 0; i < groups; i++) {
+        const float *z = pass->equalised + i * GROUP;
+        size[i] = (((fabsf(z[0]) + fabsf(z[1])) + (fabsf(z[2]) + fabsf(z[3]))) +
+                   ((fabsf(z[4]) + fabsf(z[5])) + (fabsf(z[6]) + fabsf(z[7])))) / GROUP;
     }
-    for (int from = 0, to = 1; from < beats->count; from = to++) {
-        while (to < beats->count && !beats->paused[to])
-            to++;
-        ht_running_mean(found + from, mean_found + from, to - from, LEVEL_RADIUS);
-        ht_running_mean(expected + from, mean_expected + from, to - from, LEVEL_RADIUS);
-        if (to - from < FEWEST_CELLS)
-            ht_fill(mean_found + from, 0, to - from);
+    ht_running_mean(size, levels, groups, (int)(pass->estimate->length[0] / GROUP / 2) + 1);
+    ht_running_mean(size, around, groups, AROUND_GROUPS);
+    const float least = ht_minf(2 * pass->estimate->noise, FAINTEST) + 1e-6F;
+    for (int i = 0; i < groups; i++) {
+        const float level = ht_maxf(levels[i], ht_maxf(RINGING * around[i], least));
+        levels[i] = levels[i] > level / 2 ? 1 / level : 0;
     }
-    const float variance = ht_square(pass->lock->noise) * strongest_energy(trellis);
-    for (int k = 0; k < beats->count; k++) {
-        const float level = mean_found[k] / ht_maxf(mean_expected[k], 1e-3F);
-        /* A cell that clearly lacks the level of those around it is silence. */
-        const float lack = 0.33F * level * expected[k] - found[k];
-        const bool silent = lack > 0 && lack * lack > 9 * variance * expected[k];
-        beats->level[k] *= silent ? HT_SILENT : ht_maxf(level, HT_SILENT);
-    }
-    if (pass->lock->modem->code->holds)
-        ht_square_silence_holds(pass, scratch[0]);
 }
 
-/* Whether the path assumed levels so far from the fitted ones that it should be found again. */
-static bool levels_disagree(const ht_beats *beats, const float *levels)
+/* Edges are zero crossings. A level meets the signal as far as that lies on its side. */
+static void find_events(ht_pass *pass)
 {
-    int far = 0;
-    for (int k = 0; k < beats->count; k++) {
-        const float ratio = fabsf(beats->level[k]) / levels[(int)beats->time[k]];
-        far += ratio > LEVEL_SLACK || ratio < 1 / LEVEL_SLACK;
+    const float *z = pass->equalised;
+    float *scales = ht_signal_of(&pass->stores.modem[0]);
+    const int groups = pass->count / GROUP + 1;
+    find_levels(pass, groups, scales);
+    int *crossings = (int *)ht_signal_of(&pass->stores.modem[1]), count = 0;
+    float total = 0;
+    for (int t = 0; t < groups * GROUP; t++) {
+        const float scale = scales[t / GROUP], step = ht_clamp(z[t] * scale, -1.3F, 1.3F);
+        pass->sum[t] = total + step / 2;
+        total += step;
+        crossings[count] = t;
+        count += (z[t] > 0) != (z[t + 1] > 0) && scale > 0;
     }
-    return far > beats->count / 200;
-}
-
-/* Each sample gets the level of its cell; those of a pause, the larger one beside it. */
-static void spread_levels(ht_pass *pass, float *levels)
-{
-    const ht_beats *beats = &pass->beats;
-    float last = faintest_level(pass);
-    int t = 0;
-    for (int k = 0; k < beats->count; k++) {
-        if (fabsf(beats->level[k]) <= HT_SILENT)
-            continue;
-        const float level = ht_maxf(fabsf(beats->level[k]), faintest_level(pass));
-        for (; (float)t < beats->time[k]; t++)
-            levels[t] = ht_maxf(last, level);
-        for (; (float)t < beats->time[k] + beats->length[k]; t++)
-            levels[t] = level;
-        last = level;
+    ht_fill(pass->sum + groups * GROUP, total, HT_PAD / 2);
+    pass->event_count = 0;
+    for (int i = 0; i < count && crossings[i] < pass->count; i++) {
+        const int t = crossings[i];
+        pass->events[pass->event_count++] =
+            (ht_event){(float)t + z[t] / (z[t] - z[t + 1]), 0, z[t] > 0 ? -1 : 1};
     }
-    if (t < pass->count)
-        ht_fill(levels + t, last, pass->count - t);
 }
 
-static float sum_between(const float *signal, float from, float to)
-{
-    float sum = 0;
-    for (int t = ht_round(from); t < ht_round(to); t++)
-        sum += signal[t];
-    return sum;
-}
-
-/* Adds the edge that takes the drive from `*now` to a level. */
+/* Adds the step that takes the drive from `*now` to a level. */
 static void drive_to(ht_drive *drive, float time, float level, float *now)
 {
     ht_drive_add(drive, time, level - *now);
     *now = level;
 }
 
-/* A writer that pauses leaves its output high or low. Far from any cell that makes no sound. */
-static void drive_pause(ht_pass *pass, int k, float *now)
+static void drive_cells(ht_pass *pass, int from, int to, bool fitted)
 {
-    const ht_beats *beats = &pass->beats;
-    const float end = beats->time[k] + beats->length[k];
-    const float next = k + 1 < beats->count ? beats->time[k + 1] : INFINITY;
-    const float near = 4 * pass->lock->timing.length[0];
-    if (!pass->lock->modem->code->holds) {
-        const bool brief = next - end < near;
-        drive_to(&pass->drive, end,
-                 brief ? copysignf(*now, sum_between(pass->matched, end, next)) : 0, now);
-    } else if (next - end > 2 * near) {
-        drive_to(&pass->drive, end + near, 0, now);
-        if (k + 1 < beats->count)
-            drive_to(&pass->drive, next - near, -beats->level[k + 1], now);
-    }
-}
-
-static void build_drive(ht_pass *pass)
-{
-    const ht_beats *beats = &pass->beats;
+    const ht_path *path = &pass->path;
     float now = 0;
     pass->drive.count = 0;
-    for (int k = 0; k < beats->count; k++) {
-        drive_to(&pass->drive, beats->time[k], beats->level[k], &now);
-        if (pass->lock->modem->code->middle[beats->bit[k]] < 1)
-            drive_to(&pass->drive, beats->middle[k], -beats->level[k], &now);
-        if (k + 1 == beats->count || beats->paused[k + 1])
-            drive_pause(pass, k, &now);
+    for (int k = from; k < to; k++) {
+        const ht_decision *cell = &path->at[k];
+        const float gain = cell->heard ? cell->level : 0;
+        const float level = (float)cell->sign * (fitted ? gain : 1), end = cell->time + cell->length;
+        drive_to(&pass->drive, cell->time, level, &now);
+        if (cell->middle < end - 0.01F)
+            drive_to(&pass->drive, cell->middle, -level, &now);
+        if (k + 1 < to && ht_follows(path, k + 1))
+            continue;
+        /* A writer that has finished may leave its port as it is. */
+        const float held = cell->open ? end + HT_REACH : end;
+        drive_to(&pass->drive, k + 1 < path->count ? ht_minf(held, cell[1].time) : held, 0, &now);
     }
 }
 
-/* The path runs on whole samples. An edge that is really later leaves an impulse in the residual,
- * and is moved as far as that stands out from the noise. */
-static void refine_edges(const ht_square_trellis *trellis, ht_pass *pass)
+static void drive(ht_pass *pass, int from, int to)
 {
-    ht_drive *drive = &pass->drive;
-    const float stiffness =
-        ht_square(pass->lock->noise / EDGE_SPREAD) * strongest_energy(trellis) + 1e-12F;
-    ht_pass_subtract(pass);
-    for (int i = 0; i < drive->count; i++) {
-        const float height = drive->height[i];
-        const float impulse = ht_sinc_read(&pass->sinc, pass->noise, drive->time[i] - 0.5F);
-        drive->time[i] -=
-            ht_clamp(EDGE_DAMPING * height * impulse / (height * height + stiffness), -1, 1);
+    drive_cells(pass, from, to, true);
+}
+
+/* Gives each cell the amplitude that fits it, and leaves the residual. A writer's output between
+ * the cells is no noise on them. */
+static void fit_cells(ht_pass *pass, const float *model)
+{
+    const float *z = pass->equalised;
+    const float usual = ht_square(pass->estimate->noise);
+    int done = 0;
+    for (ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
+        const int from = ht_clamp_int((int)cell->time + 1, done, pass->count);
+        const int to = ht_clamp_int((int)(cell->time + cell->length) + 1, from, pass->count);
+        for (; done < from; done++)
+            pass->residual[done] = z[done] * z[done] < 4 * usual ? z[done] : pass->estimate->noise;
+        float both = 0, own = 1e-9F, left = 0;
+        for (int t = from; t < to; t++) {
+            both += z[t] * model[t];
+            own += model[t] * model[t];
+        }
+        cell->amplitude = both / own;
+        for (; done < to; done++) {
+            pass->residual[done] = z[done] - cell->amplitude * model[done];
+            left += ht_square(pass->residual[done]);
+        }
+        cell->residual = left / (float)(to - from + (to == from));
     }
+    ht_fill(pass->residual + done, pass->estimate->noise, pass->count + HT_NOISE_BLOCK - done);
 }
 
-static void find_path(const ht_square_trellis *trellis, ht_pass *pass, const float *levels,
-                      float *sum)
+/* The share of one unit's own level that the equalised signal shows within it. */
+static float unit_gain(const ht_estimate *estimate)
 {
-    ht_square_sum(pass->matched, levels, trellis->weight, pass->count, sum);
-    ht_square_forward(trellis, pass, sum);
-    ht_square_trace(trellis, pass, sum);
-    fit_levels(trellis, pass);
+    const ht_filter *q = &estimate->equalised;
+    float gain = 0;
+    for (int i = 0; i < q->count; i++)
+        gain += q->taps[i] * ht_maxf(1 - fabsf((float)(q->first + i)) / ht_unit(estimate), 0);
+    return ht_maxf(gain, 0.2F);
 }
 
-void ht_square_track(ht_pass *pass)
+/* Appends how far each unit of a segment lies beyond its level, on its own side. */
+static int measure_units(const ht_pass *pass, const float *model, const ht_decision *cell,
+                         bool second, float *out)
 {
-    ht_square_trellis trellis;
-    ht_square_trellis_init(&trellis, pass, SLACK);
-    float *sum = pass->scratch[0];
-    float *levels = pass->scratch[1];
-    guess_levels(&trellis, pass, levels);
-    find_path(&trellis, pass, levels, sum);
-    if (!pass->trial && levels_disagree(&pass->beats, levels)) {
-        spread_levels(pass, levels);
-        find_path(&trellis, pass, levels, sum);
+    const float from = second ? cell->middle : cell->time;
+    const float length = (second ? cell->time + cell->length : cell->middle) - from;
+    const int count = ht_clamp_int((int)(length / (ht_unit(pass->estimate) * cell->pace) + 0.5F), length > 0.01F, 3);
+    const float step = count ? length / (float)count : 0, sign = (float)(second ? -cell->sign : cell->sign);
+    int t = (int)from + 1;
+    for (int i = 0; i < count; i++) {
+        const int first = t, end = (int)(from + step * (float)(i + 1)) + 1;
+        float sum = 0;
+        for (; t < end; t++)
+            sum += pass->equalised[t] - cell->level * model[t];
+        out[i] = sign * sum / (float)(end > first ? end - first : 1);
     }
-    if (!pass->trial)
-        ht_square_margins(&trellis, pass, sum);
-    if (trellis.signs == 2)
-        ht_square_keep_phase(pass, sum);
-    build_drive(pass);
-    refine_edges(&trellis, pass);
+    return count;
 }
 
-/* Sets each beat's error, and returns by how much the variance of the matched noise must be scaled
- * to give that of a correlation. The noise has a colour, so this is measured. */
-static float measure_errors(const ht_square_trellis *trellis, ht_pass *pass)
+/* How far a cell's first segment lies on its own side of the mean of the two lengths; 1 if it is as
+ * due. Where no later edges hold the clock, that is all that keeps another reading out. */
+static float timing_margin(const ht_estimate *e, const ht_decision *cell)
 {
-    ht_beats *beats = &pass->beats;
-    float *sum = pass->scratch[0];
-    ht_square_sum(pass->noise, NULL, 1, pass->count, sum);
-    float squares = 0;
-    for (int k = 0; k < beats->count; k++) {
-        const float variance =
-            trellis->energy[beats->bit[k]] * ht_pass_variance(pass, beats->middle[k]);
-        beats->error[k] = cell_correlation(beats, k, sum) / sqrtf(variance);
-        squares += ht_square(beats->error[k]);
+    const float zero = e->length[0] * e->middle[0], one = e->length[1] * e->middle[1];
+    const float place = ((cell->middle - cell->time) / cell[cell->broken ? 0 : -1].pace - zero) / (one - zero);
+    return cell->bit ? 2 * place - 1 : 1 - 2 * place;
+}
+
+/* Any other reading inverts two units, so a cell is as sure as its weakest such pair. */
+static void find_margins(ht_pass *pass, const float *model)
+{
+    ht_path *path = &pass->path;
+    const int rival = pass->estimate->modem->rival;
+    const float scale = 1 / (2 * unit_gain(pass->estimate));
+    float *units = ht_signal_of(&pass->stores.modem[1]);
+    int *ends = (int *)ht_signal_of(&pass->stores.modem[2]), count = 0;
+    ht_fill(units - rival, 0, rival);
+    for (int k = 0; k < path->count; k++) {
+        for (int second = 0; second < 2 && path->at[k].heard && count < UNITS_MAX - 8; second++)
+            count += measure_units(pass, model, &path->at[k], second, units + count);
+        ends[k] = count;
     }
-    /* Fitting the level took one degree of freedom from each of its spans. */
-    const float freedom = (float)beats->count * (1 - 1.0F / (2 * LEVEL_RADIUS + 1));
-    return (squares + 1) / (freedom + 1);
-}
-
-/* The beat after which the signal stops, if that is this one or one of the next `reach`; or -1. */
-static int last_before_pause(const ht_beats *beats, int k, int reach)
-{
-    for (int last = k; last <= k + reach; last++) {
-        if (last + 1 == beats->count || beats->paused[last + 1] ||
-            fabsf(beats->level[last + 1]) <= HT_SILENT)
-            return last;
+    ht_fill(units + count, 0, rival);
+    float squares = 4, pairs = 4;
+    for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
+        ht_decision *cell = &path->at[k];
+        const float variance = ht_variance_at(pass, cell->middle);
+        const float back = ht_follows(path, k) ? 1 : 0, on = ht_follows(path, k + 1) ? 1 : 0;
+        float least = ends[k] > from ? INFINITY : 0;
+        for (int i = from; i < ends[k]; i++) {
+            const float before = units[i - rival] * (i - rival < from ? back : 1);
+            const float after = units[i + rival] * (i + rival >= ends[k] ? on : 1);
+            least = ht_minf(least, scale * (units[i] + ht_minf(before, after)));
+            squares += ht_minf(ht_square(scale * (units[i] + after)) / variance, 12);
+            pairs++;
+        }
+        if (!ht_follows(path, k + 2))
+            least = ht_minf(least, cell->level * (1.3F * timing_margin(pass->estimate, cell) - 1));
+        cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
     }
-    return -1;
+    pass->variance_scale = 1.1F * squares / pairs;
 }
 
-/* No model says what a writer's output does in a pause, and that is no noise on the cells before.
- */
-static float variance_at(const ht_pass *pass, int k)
+static void observe(ht_pass *pass)
 {
-    const ht_beats *beats = &pass->beats;
-    const int last = last_before_pause(beats, k, CELLS_NEAR_PAUSE);
-    const float usual = ht_pass_variance(pass, beats->middle[k]);
-    if (last < 0)
-        return usual;
-    const float end = beats->time[last] + beats->length[last];
-    const int from = (int)(beats->time[k] - beats->length[k] / 2);
-    const int count = (int)ht_minf(beats->time[k] + 1.5F * beats->length[k], end) - from;
-    const float own = ht_dot(pass->noise + from, pass->noise + from, count) / (float)count;
-    return ht_minf(usual, ht_maxf(own, ht_pass_variance(pass, end - 3 * HT_NOISE_BLOCK)));
+    float *model = ht_signal_of(&pass->stores.modem[0]);
+    drive_cells(pass, 0, pass->path.count, false);
+    ht_fill(model - HT_PAD, 0, pass->count + 2 * HT_PAD);
+    ht_render(pass, &pass->estimate->equalised, 1, model);
+    fit_cells(pass, model);
+    ht_track_noise(pass);
+    ht_track_gain(pass, 0.5F);
+    find_margins(pass, model);
 }
 
-/* A held level lends the cells before it a false edge, and clipping can hide their true ones. */
-static float trusted(const ht_pass *pass, int k, float nats, bool distorted)
+static const ht_modulation SQUARES = {.integrates = true, .zero = -1, .seed = ht_square_seed, .prior = prior,
+                                      .find_events = find_events, .observe = observe, .drive = drive};
+
+/* One cycle for each bit, high half first: short for a 1, and long for a 0. */
+static const ht_node CYCLE_NODES[] = {{1, true, true}, {-1, false, true}, {-1, false, true}};
+static const ht_arc CYCLE_ARCS[] = {
+    {0, 1, false, HT_FIRST_PART, 1},
+    {0, 2, true, HT_FIRST_PART, 1},
+    {1, 0, false, HT_SECOND_PART, -1},
+    {2, 0, true, HT_SECOND_PART, -1},
+};
+
+/* Biphase mark: the level flips at the start of each cell, and again in the middle of a 1. */
+static const ht_node BIPHASE_NODES[] = {{1, true, true}, {-1, true, true}, {-1, false, true}, {1, false, true}};
+static const ht_arc BIPHASE_ARCS[] = {
+    {0, 1, false, HT_WHOLE_CELL, 1},  {0, 2, true, HT_FIRST_PART, 1},
+    {1, 0, false, HT_WHOLE_CELL, -1}, {1, 3, true, HT_FIRST_PART, -1},
+    {2, 0, true, HT_SECOND_PART, -1}, {3, 1, true, HT_SECOND_PART, 1},
+};
+
+/* Any code of whole cycles is good biphase, with its zeros in pairs. */
+static bool has_paired_zeros(const ht_tally *bits)
 {
-    if (!pass->lock->modem->code->holds || last_before_pause(&pass->beats, k, 1) < 0)
-        return nats;
-    return ht_minf(HOLD_TRUST * nats, distorted ? CLIPPED_HOLD_NATS : INFINITY);
+    return bits->runs >= 8 && bits->odd_runs < bits->runs / 6;
 }
 
-/* Whether a cell clearly lacks much of the level around it. The path then picks the bit with the
- * less energy, and its margin means nothing. */
-static bool is_faded(const ht_square_trellis *trellis, const ht_pass *pass, int k, float variance)
-{
-    const ht_beats *beats = &pass->beats;
-    const float energy = trellis->energy[beats->bit[k]];
-    const float lack =
-        -cell_correlation(beats, k, pass->scratch[0]) / copysignf(energy, beats->level[k]);
-    return lack > FADED_SHARE * fabsf(beats->level[k]) &&
-           lack * lack * energy > FADED_FROM * FADED_FROM * variance;
-}
+#define SQUARE .modulation = &SQUARES, .slowest = 0.42F, .fastest = 2.35F
 
-/* The variance that a cell would have without what goes wrong in it, or in a pause beside it. */
-static float variance_around(const ht_pass *pass, int k)
-{
-    return ht_minf(ht_pass_variance(pass, pass->beats.middle[k] - 2 * HT_NOISE_BLOCK),
-                   ht_pass_variance(pass, pass->beats.middle[k] + 2 * HT_NOISE_BLOCK));
-}
+const ht_modem ht_model3_modem = {
+    1, HT_MACHINE_MODEL3_1500, SQUARE, .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
+    .cell_s = {765e-6, 374e-6}, .middle = {0.5F, 0.5F}, .slack = 1.1F, .rival = 1,
+};
 
-void ht_square_weigh(ht_pass *pass)
-{
-    ht_beats *beats = &pass->beats;
-    ht_square_trellis trellis;
-    ht_square_trellis_init(&trellis, pass, SLACK);
-    const float scale = measure_errors(&trellis, pass);
-    const float strongest = strongest_energy(&trellis);
-    /* A converter's square wave has flat tops too, but it fits. */
-    const bool distorted =
-        pass->clipped && ht_dot(pass->residual, pass->residual, pass->count) >
-                             HT_GOOD_FIT * ht_dot(pass->white, pass->white, pass->count);
-    float *presence = pass->scratch[1];
-    for (int k = 0; k < beats->count; k++) {
-        const float variance = scale * variance_at(pass, k);
-        const float quiet = ht_minf(variance, scale * variance_around(pass, k));
-        const float most = is_faded(&trellis, pass, k, quiet) ? FADED_NATS : INFINITY;
-        const float level = beats->level[k] = fabsf(beats->level[k]);
-        const float sharpening =
-            ht_minf(level * level / variance / trellis.weight, MOST_SHARPENING);
-        const float nats =
-            trusted(pass, k, (pass->trial ? 1 : beats->evidence[k]) * sharpening, distorted);
-        beats->evidence[k] = (beats->bit[k] ? 1.0F : -1.0F) * ht_minf(nats, most);
-        beats->error[k] /= sqrtf(scale);
-        beats->noise[k] = sqrtf(variance / strongest);
-        const float snr = level * sqrtf(strongest / quiet);
-        presence[k] =
-            level > HT_SILENT ? ht_clamp(HT_FAINTEST * (snr - 0.9F * HT_FAINTEST), -3, 3) : -100;
-    }
-    ht_decide_heard(beats, presence);
-}
+const ht_modem ht_cgenie_modem = {
+    2, HT_MACHINE_CGENIE, SQUARE, .graph = {BIPHASE_NODES, BIPHASE_ARCS, 4, 6, 2},
+    .cell_s = {915e-6, 935e-6}, .middle = {1, 0.49F}, .slack = 1.04F, .rival = 1, .is_alias = has_paired_zeros,
+};
+
+const ht_modem ht_primo_modem = {
+    3, HT_MACHINE_PRIMO, SQUARE, .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
+    .cell_s = {1920e-6, 665e-6}, .middle = {0.5F, 0.5F}, .slack = 1.08F, .rival = 3,
+};

@@ -1,12 +1,11 @@
 /* The two-level signals: Model III at 1500 baud, Colour Genie and PRIMO. */
-#ifndef HTTAPE_SQUARE_H
-#define HTTAPE_SQUARE_H
+#ifndef HTTAPE_MODEM_SQUARE_H
+#define HTTAPE_MODEM_SQUARE_H
 
 #include "decode/modem/modem.h"
 
-int ht_square_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
-                   ht_seed *seeds);
-void ht_square_track(ht_pass *pass);
-void ht_square_weigh(ht_pass *pass);
+extern const ht_modem ht_model3_modem, ht_cgenie_modem, ht_primo_modem;
+
+int ht_square_seed(const ht_modem *modem, ht_probe *probe, ht_seed *seeds);
 
 #endif

@@ -1,93 +1,63 @@
-/* A first guess at a square signal: a short best path at each speed, in each polarity, for a few
- * kinds of deck: one that keeps the shape, one that turns its phase, and one without bass. */
+/* A first guess at a square signal: the kind of deck and the speed at which most of its half cycles
+ * have the code's two lengths. */
 #include "decode/modem/square.h"
 
-#include "decode/modem/square_path.h"
+#include "decode/modem/crossings.h"
 
 #include <math.h>
 
-enum {
-    SPEEDS = 7,
-    HILBERT_REACH = 31
-};
+static const float SPEED_STEP = 1.04F;
+static const float SCARCEST = 0.12F; /* the share that each length needs: a tone has only one */
 
-static const double SLOWEST = 0.76;
-static const double SPEED_STEP = 1.1;
-static const float THIN_DECAY = 0.7F; /* a sample: a high-pass at 1.2 kHz */
-static const float TRIAL_SLACK = 0.04F;
+typedef struct {
+    const ht_view *view;
+    float speed, promise;
+} guess;
 
-typedef enum {
-    PLAIN,
-    TURNED,
-    THIN,
-    DECKS
-} deck;
-
-static void guess_response(ht_lock *lock, deck kind, float sign)
+static bool has_polarity(const ht_modem *modem)
 {
-    float *centre = lock->response + HT_REACH;
-    if (kind == TURNED) {
-        for (int i = -HILBERT_REACH; i <= HILBERT_REACH; i += 2)
-            centre[i] = sign * 2 / (float)(HT_PI * i);
-        ht_taper(centre - HILBERT_REACH, 2 * HILBERT_REACH + 1, HILBERT_REACH / 2);
-        return;
-    }
-    *centre = sign;
-    for (int i = 1; i < HT_REACH && kind == THIN; i++)
-        centre[i] = -sign * (1 - THIN_DECAY) * powf(THIN_DECAY, (float)(i - 1));
+    return modem->middle[0] < 1;
 }
 
-/* The share of the signal's energy that the best path explains, roughly. */
-static float try_speed(ht_pass *pass, float power, float *level)
+static guess best_speed(const ht_modem *modem, const ht_view *view)
 {
-    ht_square_trellis trellis;
-    ht_square_trellis_init(&trellis, pass, TRIAL_SLACK);
-    const float *length = pass->lock->timing.length;
-    const float usual = (trellis.energy[0] + trellis.energy[1]) / (length[0] + length[1]);
-    *level = sqrtf(power / (usual * pass->pulse.energy)) + 1e-12F;
-    ht_square_sum(pass->matched, NULL, trellis.weight / *level, pass->count, pass->scratch[0]);
-    return ht_square_forward(&trellis, pass, pass->scratch[0]) /
-           (trellis.weight * usual * (float)pass->count / 2);
-}
-
-static ht_seed best_speed(ht_lock lock, ht_pass *pass, const float *samples, int count)
-{
-    ht_pass_filter(pass, &lock, samples, count);
-    const float power = ht_dot(samples, samples, count) / (float)count;
-    ht_seed best = {.promise = -1};
-    float best_level = 0;
-    for (int step = 0; step < SPEEDS; step++) {
-        for (int bit = 0; bit < 2; bit++)
-            lock.timing.length[bit] = (float)(lock.modem->cell_s[bit] * HT_WORKING_RATE_HZ /
-                                              (SLOWEST * pow(SPEED_STEP, step)));
-        float level = 0;
-        const float promise = try_speed(pass, power, &level);
-        if (promise > best.promise) {
-            best = (ht_seed){lock, promise};
-            best_level = level;
-        }
+    const float longer = (float)(modem->cell_s[0] * HT_WORKING_RATE_HZ) * modem->middle[0];
+    const float shorter = (float)(modem->cell_s[1] * HT_WORKING_RATE_HZ) / 2;
+    guess best = {view, 1, 0};
+    for (int step = 0; step < 44; step++) {
+        const float speed = modem->slowest * expf((float)step * (SPEED_STEP - 1));
+        const float of_long = ht_view_share(view, longer / speed);
+        const float of_short = of_long > 0.02F ? ht_view_share(view, shorter / speed) : 0;
+        const float promise = (of_long + of_short) * ht_minf(ht_minf(of_long, of_short) / SCARCEST, 1) - 0.05F * fabsf(ht_log(speed));
+        if (promise > best.promise)
+            best = (guess){view, speed, promise};
     }
-    for (int i = 0; i < HT_RESPONSE_TAPS; i++)
-        best.lock.response[i] *= best_level;
+    if (has_polarity(modem))
+        best.promise *= 1 - ht_minf(view->unlike[0], view->unlike[1]) / 2;
     return best;
 }
 
-int ht_square_seed(const ht_modem *modem, ht_pass *pass, const float *samples, int count,
-                   ht_seed *seeds)
+int ht_square_seed(const ht_modem *modem, ht_probe *probe, ht_seed *seeds)
 {
-    const int signs = modem->code->middle[0] == 1 ? 1 : 2; /* a code that flips has no polarity */
-    seeds[0].promise = seeds[1].promise = -1;
-    for (int guess = 0; guess < signs * DECKS; guess++) {
-        ht_lock lock = {.modem = modem, .whitener = {1}};
-        guess_response(&lock, (deck)(guess % DECKS), guess < DECKS ? 1 : -1);
-
-        const ht_seed seed = best_speed(lock, pass, samples, count);
-        if (seed.promise > seeds[0].promise) {
-            seeds[1] = seeds[0];
-            seeds[0] = seed;
-        } else if (seed.promise > seeds[1].promise) {
-            seeds[1] = seed;
+    ht_crossings_find(probe);
+    guess best[HT_SEEDS_MAX] = {{0}};
+    for (int i = 0; i < probe->crossings->count; i++) {
+        const guess next = best_speed(modem, &probe->crossings->views[i]);
+        if (next.promise > best[0].promise) {
+            best[1] = best[0];
+            best[0] = next;
+        } else if (next.promise > best[1].promise) {
+            best[1] = next;
         }
     }
-    return (seeds[0].promise > 0) + (seeds[1].promise > 0);
+    int count = 0;
+    for (; count < HT_SEEDS_MAX && best[count].promise > HT_LEAST_PROMISE; count++) {
+        const ht_view *view = best[count].view;
+        ht_estimate *estimate = &seeds[count].estimate;
+        *estimate = ht_estimate_at(modem, best[count].speed);
+        ht_view_response(view, probe->fft, view->unlike[0] <= view->unlike[1] ? 1 : -1, estimate->response);
+        ht_move(estimate->noise_lags, probe->crossings->noise_lags[view->notched], HT_TAPS);
+        seeds[count].promise = best[count].promise;
+    }
+    return count;
 }

@@ -1,11 +1,6 @@
 #include "decode/receiver/state.h"
 
-#include "decode/signal/learn.h"
-
-#include <math.h>
 #include <stdlib.h>
-
-static const float OFF_CENTRE = 0.03F;
 
 ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
 {
@@ -13,12 +8,15 @@ ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
     if (!r)
         return NULL;
     r->setup = *setup;
-    r->watch.search.only = setup->only;
     r->first = -HT_PAD;
-    r->last_cell = -1;
-    setup->survey->start_s = setup->start_s;
+    r->last.position = -1;
     setup->survey->step_s = HT_FRAME_SAMPLES / setup->rate_hz;
     return r;
+}
+
+void ht_receiver_destroy(ht_receiver *receiver)
+{
+    free(receiver);
 }
 
 double ht_receiver_horizon_s(const ht_receiver *receiver)
@@ -26,42 +24,40 @@ double ht_receiver_horizon_s(const ht_receiver *receiver)
     return seconds_at(receiver, (double)(receiver->cursor - LOOKBACK));
 }
 
-window ht_receiver_pass(const ht_receiver *r, ht_pass *pass, const ht_lock *lock, int64_t from,
-                        int64_t to)
+window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate, int64_t from, int64_t to)
 {
-    const window w = {pass, later(from - MARGIN, 0)};
+    const window w = {pass, later(from - MARGIN, later(r->first + HT_PAD, 0))};
     const int count = (int)(earlier(to + MARGIN, r->end) - w.origin);
-    const double anchor = lock->modem == r->lock.modem ? r->last_cell - (double)w.origin : -1;
-    const ht_survey_point heard =
-        ht_survey_between(r->setup.survey, seconds_at(r, (double)from), seconds_at(r, (double)to));
-    pass->clipped = heard.clipped > HT_CLIPPED_SHARE;
-    ht_pass_run(pass, lock, samples_at(r, w.origin), count, anchor < count ? (float)anchor : -1);
+    const double anchor = r->last.position - (double)w.origin;
+    if (estimate->modem == r->estimate.modem && r->last.position >= 0 && anchor < count) {
+        pass->anchor = (float)anchor;
+        pass->anchor_pace = ht_clamp(r->last.length / ht_mean_length(estimate), 0.5F, 2);
+    }
+    ht_read(pass, estimate, samples_at(r, w.origin), count);
     return w;
 }
 
-/* A lock that took its speed at one extreme of the wow cannot reach the other, so a window is read
- * at its own mean speed. */
-static window read_window(ht_receiver *r, ht_pass *pass, int64_t to)
+static void advance(ht_receiver *r, int64_t to)
 {
-    const window w = ht_receiver_pass(r, pass, &r->lock, r->cursor, to);
-    const ht_fit fit = fit_between(w, r->cursor, to);
-    if (fit.heard < 0.8F || !ht_fit_is_regular(&fit))
-        return w;
-    ht_lock centred = r->lock;
-    ht_learn_timing(&centred, pass, (int)(r->cursor - w.origin), (int)(to - w.origin));
-    if (fabsf(centred.timing.length[0] / r->lock.timing.length[0] - 1) < OFF_CENTRE)
-        return w;
-    r->lock = centred;
-    return ht_receiver_pass(r, pass, &r->lock, r->cursor, to);
-}
-
-static void advance(ht_receiver *r, ht_pass *pass, int64_t to)
-{
-    const window w = r->lock.modem ? read_window(r, pass, to) : (window){0};
-    if (ht_search_window(r, w, to))
+    slices fits = {0};
+    window w = {0};
+    if (r->estimate.modem) {
+        w = ht_receiver_read(r, r->work->pass, &r->estimate, r->cursor, to);
+        for (int64_t at = r->cursor; at < to; at += SLICE)
+            fits.at[fits.count++] = fit_between(w, at, earlier(at + SLICE, to));
+        /* Trouble that starts late in a window is seen whole in the next. */
+        int count = fits.count;
+        while (count > 0 && !is_explained(&r->estimate, &fits.at[count - 1]))
+            count--;
+        if (count < fits.count && count >= HOP / SLICE / 2) {
+            fits.count = count;
+            to = r->cursor + count * SLICE;
+        }
+    }
+    if (ht_reacquire(r, w, &fits, to))
         return;
-    if (r->lock.modem)
-        ht_follow(r, w, to);
+    if (r->estimate.modem)
+        ht_follow(r, w, &fits, to);
     else
         r->cursor = to;
 }
@@ -79,18 +75,18 @@ static void store(ht_receiver *r, const ht_frame *frame)
     r->end += frame->count;
 }
 
-bool ht_receiver_feed(ht_receiver *receiver, const ht_frame *frame, ht_pass *const *passes)
+bool ht_receiver_feed(ht_receiver *receiver, const ht_frame *frame, ht_workspace *work)
 {
     ht_receiver *r = receiver;
     const bool ended = frame->count == 0;
-    r->watch.search.pass = passes[1];
+    r->work = work;
     if (!ended) {
-        if (!ht_survey_add(r->setup.survey,
-                           (ht_survey_point){.peak = frame->peak, .clipped = frame->clipped}))
+        const ht_survey_point point = {.seconds = seconds_at(r, (double)r->end), .traits = frame->traits};
+        if (!ht_survey_add(r->setup.survey, point))
             return false;
         store(r, frame);
     }
     while (ended ? r->cursor < r->end : r->cursor + HOP + AHEAD <= r->end)
-        advance(r, passes[0], earlier(r->cursor + HOP, r->end));
+        advance(r, earlier(r->cursor + HOP, r->end));
     return true;
 }

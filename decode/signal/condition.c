@@ -17,6 +17,9 @@ enum {
     PARTS = 32,
     BINS = OUT_SIZE / 2 + 1,
     HOLD = 4,
+    BAND_BINS = 8, /* 21 Hz */
+    FIRST_BAND = 14,
+    BANDS = 256,
 };
 
 /* Low enough to leave the slowest square waves, near 400 Hz, their shape. */
@@ -38,6 +41,7 @@ struct ht_conditioner {
     fftwf_complex *spectrum;
     fftwf_plan forward, inverse;
     float gain[BINS];
+    float sizes[BANDS]; /* the roots of the last frame's shares of its power */
 };
 
 static bool has_small_factors(int number)
@@ -144,6 +148,28 @@ HT_WIDE static void weigh_bins(fftwf_complex *restrict spectrum, const float *re
     }
 }
 
+HT_WIDE static void describe_spectrum(ht_conditioner *c, ht_frame_traits *traits)
+{
+    float powers[BANDS], total = 1e-30F, entropy = 0;
+    for (int band = 0; band < BANDS; band++) {
+        const float *x = c->spectrum[(FIRST_BAND + band) * BAND_BINS];
+        float sums[4] = {0};
+        for (int i = 0; i < 2 * BAND_BINS; i++)
+            sums[i % 4] += x[i] * x[i];
+        powers[band] = (sums[0] + sums[1]) + (sums[2] + sums[3]) + 1e-30F;
+        total += powers[band];
+    }
+    traits->likeness = 0;
+    for (int band = 0; band < BANDS; band++) {
+        const float share = powers[band] / total, size = sqrtf(share);
+        entropy -= share * ht_log(share + 1e-30F);
+        traits->likeness += size * c->sizes[band];
+        c->sizes[band] = size;
+    }
+    traits->power = 2 * total;
+    traits->breadth = expf(entropy) / BANDS;
+}
+
 static void run_frame(ht_conditioner *c, ht_frame *frame)
 {
     const int hop = c->in_size - 2 * c->in_margin;
@@ -151,13 +177,14 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     const int bins = c->in_size < OUT_SIZE ? c->in_size / 2 + 1 : BINS;
     frame->samples = c->out + OUT_SIZE / PARTS * MARGIN_PARTS;
     frame->count = (int)ceil((double)covered * HT_FRAME_SAMPLES / hop);
-    frame->peak = ht_largest_magnitude(c->in + c->in_margin, covered);
-    frame->clipped = clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->peak);
+    frame->traits.peak = ht_largest_magnitude(c->in + c->in_margin, covered);
+    frame->traits.clipped = clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->traits.peak);
 
     fftwf_execute(c->forward);
     ht_hum_notch(c->spectrum, c->rate_hz / OUT_SIZE);
     weigh_bins(c->spectrum, c->gain, bins);
     ht_fill(c->spectrum[bins], 0, 2 * (BINS - bins));
+    describe_spectrum(c, &frame->traits);
     fftwf_execute(c->inverse);
 
     c->filled = 2 * c->in_margin;

@@ -12,10 +12,17 @@ enum {
 typedef struct ht_conditioner ht_conditioner;
 
 typedef struct {
+    float peak;     /* of the input */
+    float clipped;  /* the share of the input that lies flat against its peak */
+    float power;    /* in the band of tape signals */
+    float breadth;  /* the share of that band over which the power is spread: little for a tone */
+    float likeness; /* of its spectrum to the last frame's, from 0 to 1 */
+} ht_frame_traits;
+
+typedef struct {
     const float *samples;
     int count;
-    float peak;    /* of the input */
-    float clipped; /* the share of the input that lies flat against its peak */
+    ht_frame_traits traits;
 } ht_frame;
 
 ht_conditioner *ht_conditioner_create(double input_rate_hz);

@@ -24,7 +24,28 @@ void ht_survey_free(ht_survey *survey)
 
 int ht_survey_index(const ht_survey *survey, double seconds)
 {
-    return ht_clamp_int((int)((seconds - survey->start_s) / survey->step_s), 0, survey->count - 1);
+    int low = 0;
+    for (int high = survey->count - 1; low < high;) {
+        const int middle = (low + high + 1) / 2;
+        if (survey->points[middle].seconds <= seconds)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+static void add_cells(ht_survey_point *all, const ht_survey_point *point)
+{
+    const bool is_first = all->cells == 0;
+    all->slowest = is_first ? point->slowest : ht_minf(all->slowest, point->slowest);
+    all->faintest = is_first ? point->faintest : ht_minf(all->faintest, point->faintest);
+    all->fastest = ht_maxf(all->fastest, point->fastest);
+    all->cells += point->cells;
+    all->speed_sum += point->speed_sum;
+    all->snr_sum += point->snr_sum;
+    all->level += point->level;
+    all->jitter += point->jitter;
 }
 
 ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double to_s)
@@ -36,11 +57,14 @@ ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double
     const int last = ht_survey_index(survey, to_s);
     for (int i = first; i <= last; i++) {
         const ht_survey_point *point = &survey->points[i];
-        all.peak = ht_maxf(all.peak, point->peak);
-        all.clipped += point->clipped / (float)(last - first + 1);
-        all.cells += point->cells;
-        all.speed_sum += point->speed_sum;
-        all.snr_sum += point->snr_sum;
+        all.traits.peak = ht_maxf(all.traits.peak, point->traits.peak);
+        all.traits.clipped += point->traits.clipped / (float)(last - first + 1);
+        all.buffers = (uint8_t)ht_clamp_int(all.buffers + point->buffers, 0, UINT8_MAX);
+        all.transients = (uint8_t)ht_clamp_int(all.transients + point->transients, 0, UINT8_MAX);
+        all.echo = ht_maxf(all.echo, point->echo);
+        all.other = ht_maxf(all.other, point->other);
+        if (point->cells > 0)
+            add_cells(&all, point);
     }
     return all;
 }
@@ -49,17 +73,21 @@ void ht_survey_scale_speed(ht_survey *survey, double from_s, double to_s, float 
 {
     if (survey->count == 0)
         return;
-    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++)
+    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++) {
         survey->points[i].speed_sum *= factor;
+        survey->points[i].slowest *= factor;
+        survey->points[i].fastest *= factor;
+    }
 }
 
 void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s)
 {
     if (survey->count == 0)
         return;
-    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++)
-        survey->points[i] =
-            (ht_survey_point){.peak = survey->points[i].peak, .clipped = survey->points[i].clipped};
+    for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++) {
+        ht_survey_point *point = &survey->points[i];
+        *point = (ht_survey_point){.seconds = point->seconds, .traits = point->traits, .maker = point->maker};
+    }
 }
 
 double ht_survey_signal_db(const ht_survey_point *point)

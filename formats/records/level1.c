@@ -12,8 +12,7 @@ static unsigned address_at(const ht_soft *soft, size_t index)
     return (unsigned)ht_soft_byte(soft, 0, index) << 8 | ht_soft_byte(soft, 0, index + 1);
 }
 
-/* The size that the addresses claim; 0 if they make no sense. */
-static size_t claimed_size(const ht_soft *soft)
+size_t ht_level1_size(const ht_soft *soft)
 {
     const unsigned start = address_at(soft, 0), end = address_at(soft, 2);
     return !ht_soft_lacks(soft, 0, 0, HT_LEVEL1_HEAD) && end >= start + (start < LOWEST_ADDRESS)
@@ -29,7 +28,7 @@ static bool sum_holds(const ht_soft *soft, size_t size)
 
 static ht_match read_header(const ht_soft *soft, ht_piece *header)
 {
-    const size_t size = claimed_size(soft);
+    const size_t size = ht_level1_size(soft);
     const unsigned start = address_at(soft, 0);
     const bool is_usual = start == soft->machine->basic_start || start == HT_LEVEL1_RETURN;
     const bool starts_itself = start >= LOWEST_ADDRESS && start <= HT_LEVEL1_RETURN &&
@@ -63,7 +62,7 @@ static bool is_program(const ht_soft *soft, size_t end)
 
 static void read_block(const ht_soft *soft, ht_piece *block)
 {
-    block->size = claimed_size(soft);
+    block->size = ht_level1_size(soft);
     if (block->size == 0)
         return;
     block->role = HT_PIECE_PART;

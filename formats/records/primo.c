@@ -188,6 +188,7 @@ static void read_run(const ht_soft *soft, const ht_piece *last, bool in_step, ht
         run->size = (run->span + 4) / 8;
         run->nats = nats;
         run->holds = true;
+        run->placed = run->counted = ones == usual;
         return;
     }
 }

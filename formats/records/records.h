@@ -52,6 +52,9 @@ static inline size_t ht_basic_header_size(const ht_machine_info *machine)
 /* Whether a parsed file is BASIC whose links start where the Model III's do. */
 bool ht_basic_is_model3(const ht_file *file);
 
+/* The size that a Level I record's addresses claim; 0 if they make no sense. */
+size_t ht_level1_size(const ht_soft *soft);
+
 static inline bool ht_primo_is_block(uint8_t type)
 {
     return type == HT_PRIMO_BASIC || type == HT_PRIMO_SCREEN || type == HT_PRIMO_DATA ||

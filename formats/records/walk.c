@@ -154,7 +154,6 @@ static void add_damage(reader r, const ht_piece *last, ht_piece broken, const ht
                                .span = span - broken.span,
                                .size = (size_t)size - broken.size,
                                .counted = counted,
-                               .placed = !broken.role && last->role == HT_PIECE_PART,
                                .flaw = r.grammar->lost,
                                .number = HT_NO_NUMBER});
 }

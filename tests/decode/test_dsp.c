@@ -45,12 +45,14 @@ static void the_solver_inverts_and_knows_a_singular_matrix(void **state)
 {
     (void)state;
     float x[3];
-    assert_true(ht_toeplitz_solve((const float[]){4, 1, 0}, (const float[]){0, 1, 0},
-                                  (const float[]){6, 14, 14}, 3, x));
+    ht_matrix matrix;
+    ht_toeplitz_fill(&matrix, (const float[]){4, 1, 0}, 3);
+    matrix.at[1][1]++;
+    assert_true(ht_solve(&matrix, (const float[]){6, 14, 14}, 3, x));
     for (int i = 0; i < 3; i++)
         rig_assert_near(x[i], i + 1, 1e-5);
-    assert_false(ht_toeplitz_solve((const float[]){1, 1}, (const float[]){0, 0},
-                                   (const float[]){1, 2}, 2, x));
+    ht_toeplitz_fill(&matrix, (const float[]){1, 1}, 2);
+    assert_false(ht_solve(&matrix, (const float[]){1, 2}, 2, x));
 }
 
 static void robust_statistics(void **state)

@@ -1,0 +1,273 @@
+#include "decode/align/align.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    CLOSING_CELLS = 7 /* writers that stop before their last byte is out are not rare */
+};
+
+static const float OFF_ANCHOR = 1e-12F;
+static const float WRONG_START_BIT = 1e-4F;
+static const float COMPENSATED = 1e-3F; /* a miscount between anchors needs a second to hide it */
+/* The odds that a step must have to take whole bytes. Below them, the record's numbers are more
+ * likely wrong, as when a program has been at its own links. */
+static const float LEAST_ODDS = 1e-5F;
+
+/* A weight for each lane. In lane `n`, the cell of step `k` has phase (k + n) modulo the stride, so
+ * a path that loses no cell keeps its lane. */
+typedef struct {
+    float of[HT_PHASES_MAX];
+} lanes;
+
+typedef struct {
+    int slip;
+    uint8_t lane;
+    bool anchored;
+    float misplaced; /* the chance that the lane is wrong */
+    float miscount, harm;
+} choice;
+
+typedef struct {
+    const ht_timing *timing;
+    int stride;
+    lanes *forward;
+    choice *choices;
+} aligner;
+
+static int phase_of(const aligner *a, int k, int lane)
+{
+    return (k + lane) % a->stride;
+}
+
+static int lane_of(const aligner *a, int k, int phase)
+{
+    return (phase + a->stride - k % a->stride) % a->stride;
+}
+
+static inline float total_of(const lanes *weights)
+{
+    const float *w = weights->of;
+    return ((w[0] + w[4]) + (w[1] + w[5])) + ((w[2] + w[6]) + (w[3] + w[7])) + w[8];
+}
+
+/* What the cell itself says of its phase. */
+static inline void observe(const aligner *a, int k, lanes *weights)
+{
+    if (a->stride == 8 && !a->choices[k].anchored)
+        return;
+    const int first = lane_of(a, k, 0);
+    const int llr = (int)a->timing->cells->at[a->timing->steps[k].cell].llr;
+    if (a->stride > 8)
+        weights->of[first] *= 2 * (llr > 0 ? ht_error_chance(llr) + WRONG_START_BIT : 1 - ht_error_chance(llr));
+    for (int lane = 0; lane < a->stride && a->choices[k].anchored; lane++)
+        weights->of[lane] *= lane == first ? 1 : OFF_ANCHOR;
+}
+
+/* Carries the weights over step `k`, either way, and scales them to a total of about 1. */
+static inline lanes carry(const aligner *a, int k, const lanes *from, bool backwards)
+{
+    const ht_timing *t = a->timing;
+    const ht_step *step = &t->steps[k];
+    const float total = total_of(from) + 1e-37F;
+    lanes to = {{0}};
+    if (ht_step_is_plain(t, k)) {
+        const float scale = 1 / (total * (step->inside + step->between));
+        const float slipped = ht_plain_slip(t, k) * total * scale;
+        const int late = lane_of(a, k, t->late_phase);
+        for (int lane = 0; lane < HT_PHASES_MAX; lane++)
+            to.of[lane] = from->of[lane] * scale * (lane == late ? step->between : step->inside) + (lane < a->stride ? slipped : 0);
+        return to;
+    }
+    for (int lane = 0; lane < a->stride; lane++) {
+        for (int shift = 0; shift < a->stride; shift++) {
+            const float weight = ht_shift_weight(t, k, phase_of(a, k, lane), shift, NULL);
+            const int next = (lane + shift) % a->stride;
+            to.of[backwards ? lane : next] += weight * (from->of[backwards ? next : lane] / total);
+        }
+    }
+    const float scale = 1 / (total_of(&to) + 1e-37F);
+    for (int lane = 0; lane < a->stride; lane++)
+        to.of[lane] *= scale;
+    return to;
+}
+
+static void run_forward(const aligner *a, bool headed)
+{
+    lanes weights = {{1}};
+    for (int lane = 1; lane < a->stride && !headed; lane++)
+        weights.of[lane] = 1;
+    for (int k = 0; k < a->timing->count; k++) {
+        weights = k > 0 || headed ? carry(a, k, &weights, false) : weights;
+        observe(a, k, &weights);
+        a->forward[k] = weights;
+    }
+}
+
+/* A signal ends with a byte, or with a stray cell after one; or it is cut anywhere. */
+static void run_backward(const aligner *a)
+{
+    const int count = a->timing->count;
+    lanes weights = {{0}};
+    for (int phase = 0; phase < a->stride; phase++)
+        weights.of[lane_of(a, count, phase)] = phase == 0 ? 1 : phase == 1 ? 0.1F : 0.01F;
+    for (int k = count - 1; k >= 0; k--) {
+        lanes both;
+        int best = 0;
+        for (int lane = 0; lane < HT_PHASES_MAX; lane++) {
+            both.of[lane] = weights.of[lane] * a->forward[k].of[lane];
+            best = both.of[lane] > both.of[best] ? lane : best;
+        }
+        const float own = both.of[best] + 1e-37F;
+        both.of[best] = 0;
+        a->choices[k].lane = (uint8_t)best;
+        a->choices[k].misplaced = total_of(&both) / (total_of(&both) + own);
+        observe(a, k, &weights);
+        weights = carry(a, k, &weights, true);
+    }
+}
+
+/* The phase that the cell of step `k` would have if no cell were lost there. */
+static int phase_before(const aligner *a, int k)
+{
+    return phase_of(a, k, k > 0 ? a->choices[k - 1].lane : 0);
+}
+
+/* Returns whether any step is in doubt. */
+static bool choose_slips(const aligner *a, bool headed)
+{
+    const ht_timing *t = a->timing;
+    bool troubled = false;
+    for (int k = 0, lane = 0; k < t->count; lane = a->choices[k++].lane) {
+        choice *c = &a->choices[k];
+        const int shift = (c->lane + a->stride - lane) % a->stride;
+        if (k == 0 && !headed) {
+            c->slip = shift;
+        } else if (shift == 0 && ht_step_is_plain(t, k)) {
+            c->miscount = t->joint * 0.02F / (t->steps[k].inside + t->steps[k].between);
+        } else {
+            const int phase = phase_before(a, k);
+            const float total = ht_shift_weight(t, k, phase, shift, &c->slip);
+            const float weight = ht_step_weight(t, k, phase, c->slip, &c->harm);
+            c->slip = ht_clamp_int(c->slip, -k, INT32_MAX);
+            c->miscount = 1 - weight / total;
+            c->harm /= weight;
+        }
+        troubled |= c->slip != 0 || c->miscount > 1e-6F || c->misplaced > 1e-6F;
+    }
+    return troubled;
+}
+
+static float odds_of(const aligner *a, int k, int more)
+{
+    const int phase = phase_before(a, k), slip = a->choices[k].slip;
+    return ht_step_weight(a->timing, k, phase, slip + more, NULL) /
+           ht_step_weight(a->timing, k, phase, slip, NULL);
+}
+
+/* Makes `bytes` of the cells from step `from` up to step `to`. */
+static void fit_count(const aligner *a, int from, int to, int bytes)
+{
+    int more = bytes * a->stride - (to - from);
+    for (int k = from + 1; k <= to; k++)
+        more -= a->choices[k].slip;
+    float total = 0, most = 0, passed = 0;
+    int best = 0;
+    for (int k = from + 1; k <= to && more != 0; k++) {
+        const float odds = a->choices[k].slip + more >= from - to ? odds_of(a, k, more) : 0;
+        best = odds > most ? k : best;
+        most = ht_maxf(most, odds);
+        total += odds;
+    }
+    if (more != 0 && most < LEAST_ODDS)
+        return;
+    for (int k = from + 1; k <= to; k++) {
+        choice *c = &a->choices[k];
+        passed += more != 0 ? odds_of(a, k, more) / total : 0;
+        c->misplaced += k < best ? ht_minf(passed, 1) : more != 0 ? ht_maxf(1 - passed, 0) : 0;
+        c->miscount *= COMPENSATED;
+    }
+    if (more != 0) {
+        choice *c = &a->choices[best];
+        const float weight = ht_step_weight(a->timing, best, phase_before(a, best), c->slip += more, &c->harm);
+        c->harm /= weight;
+    }
+}
+
+static void fit_counts(const aligner *a, const ht_anchor *anchors, int anchor_count, bool mark)
+{
+    const ht_timing *t = a->timing;
+    for (int i = 0, k = 0, last = -1; i < anchor_count; i++) {
+        while (k < t->count && t->steps[k].cell < anchors[i].cell)
+            k++;
+        if (k < t->count && mark)
+            a->choices[k].anchored = true;
+        else if (k < t->count && last >= 0 && k > last && anchors[i - 1].bytes >= 0)
+            fit_count(a, last, k, anchors[i - 1].bytes);
+        last = k;
+    }
+}
+
+/* Adds erased cells, evenly spread in time up to `tick`. */
+static void add_erased(ht_alignment *out, int count, int source, uint32_t from, uint32_t to)
+{
+    for (int i = 1; i <= count; i++) {
+        const uint32_t tick = from + (uint32_t)((int64_t)(to > from ? to - from : 0) * i / (count + 1));
+        out->at[out->count++] = (ht_placed){{.tick = tick, .erased = true}, source, 0};
+    }
+}
+
+static void lay_out(const aligner *a, ht_alignment *out)
+{
+    const ht_timing *t = a->timing;
+    int surplus = 0;
+    for (int k = 0; k < t->count; k++) {
+        const choice *c = &a->choices[k];
+        ht_placed next = {t->cells->at[t->steps[k].cell], t->steps[k].cell, c->miscount};
+        /* The flaw may have swallowed a pulse, but it can hardly have made a whole one. */
+        ht_cell *last = out->count > 0 ? &out->at[out->count - 1].cell : NULL;
+        if (last && c->harm > 0)
+            ht_cell_doubt(last, c->slip > 0 && t->steps[k].late > 0.5F && !last->blank && t->even ? c->harm / 400 : c->harm);
+        if (c->harm > 0 && (c->slip <= 0 || t->steps[k].late < 0.5F || !t->even))
+            ht_cell_doubt(&next.cell, c->harm / 4);
+        /* Many surplus cells are what follows the joint, heard once more. */
+        if (c->slip < -t->stride)
+            surplus -= c->slip;
+        else if (c->slip < 0)
+            out->count = ht_clamp_int(out->count + c->slip, 0, out->count);
+        add_erased(out, c->slip, next.source, last ? last->tick : next.cell.tick, next.cell.tick);
+        if (surplus > 0) {
+            surplus--;
+            continue;
+        }
+        ht_cell_doubt(&next.cell, c->misplaced / 2 + (next.cell.blank ? t->hidden : 0));
+        out->at[out->count++] = next;
+    }
+    const uint32_t end = out->count > 0 ? out->at[out->count - 1].cell.tick : 0;
+    const double pace_s = ht_cells_pace_s(t->cells, t->cells->count - 64, t->cells->count);
+    add_erased(out, CLOSING_CELLS, t->cells->count, end, end + (uint32_t)((CLOSING_CELLS + 1) * pace_s * HT_TICKS_PER_S));
+}
+
+bool ht_align(const ht_timing *timing, bool headed, const ht_anchor *anchors, int anchor_count,
+              ht_alignment *alignment)
+{
+    const size_t count = (size_t)timing->count + 1;
+    const aligner a = {timing, timing->stride, malloc(count * sizeof(lanes)), calloc(count, sizeof(choice))};
+    *alignment = (ht_alignment){0};
+    if (a.forward && a.choices) {
+        fit_counts(&a, anchors, anchor_count, true);
+        run_forward(&a, headed);
+        run_backward(&a);
+        alignment->troubled = choose_slips(&a, headed);
+        fit_counts(&a, anchors, anchor_count, false);
+        size_t room = count + CLOSING_CELLS;
+        for (int k = 0; k < timing->count; k++)
+            room += a.choices[k].slip > 0 ? (size_t)a.choices[k].slip : 0;
+        alignment->at = malloc(room * sizeof *alignment->at);
+    }
+    if (alignment->at)
+        lay_out(&a, alignment);
+    free(a.forward);
+    free(a.choices);
+    return alignment->at != NULL;
+}

@@ -1,0 +1,135 @@
+#include "decode/modem/likelihood.h"
+
+#include <math.h>
+
+static const float OUTLIER_FROM = 4.5F; /* standard errors */
+static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
+static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
+static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
+static const float FADE_SPREAD = 0.45F;    /* of the level's logarithm, for each neper of roughness */
+static const float GAUSS = 0.92F;          /* log(sqrt(2 pi)) */
+
+/* What a window shows of its decision variables, for each bit. */
+typedef struct {
+    float mean[2];   /* over the level */
+    float spread[2]; /* their variance over the expected one */
+    float outlier_nats, fade_nats; /* the logarithms of their chances */
+} classes;
+
+static bool side_of(const ht_decision *cell, float zero)
+{
+    return cell->value > (1 + zero) / 2 * cell->level;
+}
+
+static float expected_variance(const ht_pass *pass, const ht_decision *cell)
+{
+    return pass->variance_scale * ht_variance_at(pass, cell->middle);
+}
+
+/* A pulse's absence is a level of its own, which echoes and distortion shift and spread. The least
+ * of several margins is not, and is taken as it is. */
+static void measure_means(const ht_pass *pass, classes *c)
+{
+    const float prior = 8; /* so many ideal cells are counted in, for short clips */
+    float counts[2] = {prior, prior}, sums[2] = {0, prior};
+    for (const ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
+        if (!cell->heard)
+            continue;
+        const bool bit = side_of(cell, 0);
+        counts[bit]++;
+        sums[bit] += ht_clamp(cell->value / cell->level, -1, 2);
+    }
+    c->mean[0] = ht_clamp(sums[0] / counts[0], -0.3F, 0.3F);
+    c->mean[1] = ht_clamp(sums[1] / counts[1], 0.75F, 1.25F);
+}
+
+static classes measure_classes(const ht_pass *pass)
+{
+    const float zero = pass->estimate->modem->modulation->zero, prior = 8;
+    classes c = {.mean = {zero, 1}, .spread = {1, 1}};
+    if (zero == 0)
+        measure_means(pass, &c);
+    float counts[2] = {prior, prior}, squares[2] = {prior, prior}, outliers = 0, notches = 0;
+    for (const ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
+        if (!cell->heard)
+            continue;
+        const bool bit = side_of(cell, zero);
+        const float variance = expected_variance(pass, cell);
+        const float miss = ht_square(cell->value - c.mean[bit] * cell->level);
+        counts[bit]++;
+        squares[bit] += ht_minf(miss / variance, ht_square(OUTLIER_FROM));
+        outliers += (float)(cell->residual > ht_square(OUTLIER_FROM) * ht_variance_at(pass, cell->middle) / 2);
+        notches += (float)(cell->notch != HT_NOTCH_NONE);
+    }
+    for (int bit = 0; bit < 2 && zero == 0; bit++)
+        c.spread[bit] = ht_maxf(squares[bit] / counts[bit], 1);
+    c.outlier_nats = logf(pass->tuning->outlier + outliers / (counts[0] + counts[1]));
+    c.fade_nats = logf(pass->tuning->fade + notches / (counts[0] + counts[1]));
+    return c;
+}
+
+/* The log of the chance that the noise at a cell is an outlier, given the residual around it. */
+static float outlier_chance(const classes *c, float ratio)
+{
+    const float evidence = RESIDUAL_FREEDOM / 2 * (ratio - 1 - ht_log(ratio)) * (float)(ratio > 1) - 3;
+    return ht_minf(c->outlier_nats + evidence, 0);
+}
+
+typedef struct {
+    float variance, wide; /* of the usual noise, and of an outlier */
+    float outlier_nats;
+} noise_model;
+
+/* The log of the density of a miss: by the likelier of the usual noise and an outlier. */
+static float noise_density(const noise_model *n, float miss, float spread)
+{
+    const float variance = n->variance * spread;
+    const float usual = -miss * miss / (2 * variance) - ht_log(variance) / 2;
+    const float outlier = n->outlier_nats - ht_log(n->wide) / 2 -
+                          (OUTLIER_TAIL + 1) / 2 * ht_log(1 + miss * miss / (OUTLIER_TAIL * n->wide));
+    return ht_maxf(usual, outlier) - GAUSS;
+}
+
+/* The same if the level has faded to whatever `value` shows: as the cells around foretell, or in a
+ * notch. A notch that leaves nothing at all is the alignment's to weigh, over the whole file. */
+static float fade_density(const classes *c, const ht_decision *cell, const noise_model *n,
+                          float value)
+{
+    const float least = 2 * cell->noise, gain = ht_maxf(value, least);
+    const float spread = FADE_SPREAD * cell->roughness + 0.05F;
+    const float foretold = -ht_square(ht_log(gain / cell->level) / spread) / 2 - ht_log(gain * spread) - GAUSS;
+    const float shown = value - 2 * least - cell->level / 20;
+    const float notched = shown > 0 ? c->fade_nats - ht_log(cell->level) : -INFINITY;
+    const float against = value < 0 ? noise_density(n, value, 1) - noise_density(n, 0, 1) : 0;
+    return ht_maxf(cell->roughness > 0 ? foretold + against : -INFINITY, notched);
+}
+
+static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
+{
+    const float level = cell->level, variance = expected_variance(pass, cell);
+    const float ratio = cell->residual / ht_variance_at(pass, cell->middle) + 1e-6F;
+    const noise_model n = {variance, variance * ht_maxf(ratio, 2) + ht_square(OUTLIER_SPREAD * level),
+                           outlier_chance(c, ratio)};
+    const float value = ht_clamp(cell->value, c->mean[0] * level, c->mean[1] * level);
+    cell->noise = sqrtf(variance);
+    float density[2];
+    for (int bit = 0; bit < 2; bit++) {
+        density[bit] = noise_density(&n, value - c->mean[bit] * level, c->spread[bit]);
+        const float own = bit ? value : -value;
+        const bool may_fade = bit || pass->estimate->modem->modulation->zero != 0;
+        if (may_fade && (cell->roughness > 0 || (own > 4 * cell->noise && own < 0.8F * level)))
+            density[bit] = ht_maxf(density[bit], fade_density(c, cell, &n, own));
+    }
+    cell->llr = density[1] - density[0];
+    cell->bit = cell->llr > 0;
+    cell->error = (cell->value - c->mean[cell->bit] * level) / cell->noise;
+}
+
+void ht_weigh(ht_pass *pass)
+{
+    const classes c = measure_classes(pass);
+    for (ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
+        if (cell->heard)
+            weigh_cell(pass, &c, cell);
+    }
+}

@@ -1,0 +1,166 @@
+/* Decides where to search for another estimate, and where that takes over. */
+#include "decode/receiver/state.h"
+
+#include "decode/model/acquire.h"
+
+#include <math.h>
+
+enum {
+    SHORTEST_PROBE = 256,
+    SPLIT_STEP = 512,
+    LEADER_SLICES = 3,
+    STEADY_GAP = 4 * SLICE,     /* the longest wait between two searches in steady sound, */
+    UNSTEADY_GAP = 16 * SLICE,  /* in speech, music and hiss, */
+    AUDIT_GAP = 16 * HOP,       /* and in a signal that fits poorly but as usual */
+};
+
+static const float SILENCE = 1e-13F;
+static const float POOR_FIT = 0.15F;
+static const float STEADY_RANGE = 2.2F; /* in power */
+static const float OVER_HISS = 1.4F;
+
+/* Where the new estimate should take over from the current one, for the most to be read. In a
+ * leader both fit alike; the new one, which has seen data, is to be believed. */
+static int64_t find_split(const ht_receiver *r, const ht_estimate *found, int64_t from, int64_t to)
+{
+    float leads[HOP / SPLIT_STEP];
+    const int steps = (int)(to - from) / SPLIT_STEP;
+    for (int turn = 0; turn < 2; turn++) {
+        const window w = ht_receiver_read(r, r->work->spare, turn ? found : &r->estimate, from, to);
+        for (int i = 0; i < steps; i++) {
+            const ht_fit fit = fit_between(w, from + i * SPLIT_STEP, from + (i + 1) * SPLIT_STEP);
+            const float quality = ht_fit_quality(&fit) * (1 - ht_minf(fit.misfit, 1));
+            leads[i] = turn ? leads[i] - quality - 0.05F : quality;
+        }
+    }
+    int best = 0;
+    float saved = 0, most = 0;
+    for (int i = 0; i + 1 < steps; i++) {
+        saved += leads[i];
+        best = saved > most ? i + 1 : best;
+        most = ht_maxf(most, saved);
+    }
+    return from + best * SPLIT_STEP;
+}
+
+static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, int64_t probe, int64_t probe_end)
+{
+    const bool same_modem = found->modem == r->estimate.modem;
+    int64_t split = later(probe - LOOKBACK, 0);
+    if (r->estimate.modem) {
+        ht_settle(r, w, probe);
+        const int64_t from = later(split, earlier(r->settled, probe));
+        int64_t own_end = probe_end - from <= HOP ? find_split(r, found, from, probe_end) : from;
+        /* Another modem has a stream of its own, so the two may overlap. */
+        split = same_modem ? own_end : split;
+        if (own_end > r->cursor)
+            ht_emit(r, w, own_end);
+        ht_take_back(r, own_end);
+        r->earlier = r->estimate.proven ? r->estimate : r->earlier;
+    }
+    r->estimate = *found;
+    if (!same_modem) {
+        const ht_cells *stream = &r->setup.streams[found->modem->index];
+        /* What that modem has read before stays. */
+        while (stream->count > 0 && split < probe && seconds_at(r, (double)split) < ht_cell_s(stream->at + stream->count - 1) + 0.01)
+            split += SPLIT_STEP / 4;
+        r->last.position = -1;
+    }
+    r->cursor = split;
+    r->lessons = (ht_lessons){0};
+    if (found->proven || !same_modem)
+        r->watch.gap = r->watch.next = 0;
+}
+
+/* A tape's signal keeps its level, as speech and most music do not. */
+static bool is_steady(const float *samples, int count)
+{
+    float least = INFINITY, most = 0;
+    for (int at = 0; at + 768 <= count; at += 768) {
+        const float power = ht_power(samples + at, 768);
+        least = ht_minf(least, power);
+        most = ht_maxf(most, power);
+    }
+    return most < STEADY_RANGE * least;
+}
+
+/* Whether a search is due where nothing fits. Each vain one doubles the wait for the next. */
+static bool is_due(const ht_receiver *r, int64_t at)
+{
+    const ht_watch *watch = &r->watch;
+    const int count = (int)earlier(HT_PROBE_SAMPLES, r->end - at);
+    if (at >= watch->searched + UNSTEADY_GAP || (watch->searched == 0 && r->end < 2 * HOP))
+        return true;
+    if (at < watch->searched + earlier(watch->gap, STEADY_GAP))
+        return false;
+    return ht_power(samples_at(r, at), count) > OVER_HISS * watch->hiss_power &&
+           (watch->gap < SLICE || is_steady(samples_at(r, at), count));
+}
+
+/* Whether the estimate reads data again after a slice that it does not explain. */
+static bool recovers(const ht_receiver *r, const slices *fits, int slice)
+{
+    int good = 0;
+    for (int i = slice + 1; i < fits->count && r->estimate.proven; i++)
+        good += fits->at[i].varied && is_explained(&r->estimate, &fits->at[i]);
+    return good >= 2 && r->estimate.misfit < POOR_FIT;
+}
+
+static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t at)
+{
+    ht_watch *watch = &r->watch;
+    if (!r->estimate.modem)
+        return is_due(r, at);
+    if (r->end - at < SLICE / 2) /* a recording's last few cells fit many modems */
+        return false;
+    const ht_fit *fit = &fits->at[slice];
+    const bool explained = is_explained(&r->estimate, fit), was_steady = watch->explained >= LEADER_SLICES;
+    const bool data_begins = fit->varied && watch->monotone >= LEADER_SLICES;
+    watch->explained = explained ? watch->explained + 1 : 0;
+    watch->monotone = fit->varied ? 0 : watch->monotone + 1;
+    if (!explained) {
+        watch->gap = was_steady ? 0 : watch->gap; /* what comes next may be anything */
+        return !recovers(r, fits, slice) && (was_steady || is_due(r, at));
+    }
+    /* A leader fits many estimates, and one that has got used to a poor fit may be the wrong one.
+     * At twice its period any file reads as ones, so equal bits are audited within the look-back.
+     */
+    const bool audit = at >= watch->next || (!fit->varied && at >= watch->searched + LOOKBACK / 2);
+    return (fit->varied && !r->estimate.proven) || (data_begins && fit->misfit > HT_GOOD_FIT) ||
+           (audit && (fit->misfit > POOR_FIT || fit->bits.ones == fit->bits.cells));
+}
+
+static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
+{
+    ht_watch *watch = &r->watch;
+    const int64_t end = earlier(at + HT_PROBE_SAMPLES, r->end);
+    ht_probe probe = ht_probe_of(r->work, samples_at(r, at), (int)(end - at));
+    const float power = ht_power(probe.samples, probe.count);
+    watch->searched = end;
+    watch->gap = earlier(later(2 * watch->gap, SLICE / 4), AUDIT_GAP);
+    watch->next = at + 8 * watch->gap;
+    r->estimate.proven |= fit && fit->varied && is_explained(&r->estimate, fit);
+    const ht_contest contest = {r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
+                                r->earlier.modem && is_steady(probe.samples, probe.count) ? &r->earlier : NULL, false};
+    ht_estimate found;
+    if (power > SILENCE && ht_acquire(&probe, &contest, &found)) {
+        change_estimate(r, w, &found, at, end);
+        return true;
+    }
+    if (!contest.current && (watch->hiss_power == 0 || power < watch->hiss_power))
+        watch->hiss_power = power + SILENCE;
+    if (power < OVER_HISS * watch->hiss_power)
+        watch->gap = 0; /* any sound that follows is news */
+    return false;
+}
+
+bool ht_reacquire(ht_receiver *r, window w, const slices *fits, int64_t to)
+{
+    int slice = 0;
+    for (int64_t at = r->cursor; at + SHORTEST_PROBE <= to; at += SLICE, slice++) {
+        if (at + SLICE / 2 >= r->watch.searched && needs_search(r, fits, slice, later(at, r->watch.searched)) &&
+            search_at(r, w, r->estimate.modem ? &fits->at[slice] : NULL, at))
+            return true;
+    }
+    return false;
+}
