@@ -6,7 +6,8 @@
 bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
 {
     channel->conditioner = ht_conditioner_create(setup->rate_hz);
-    if (!channel->conditioner)
+    channel->restorer = ht_restorer_create(setup->rate_hz, setup->start_s, setup->tuning, &channel->mends);
+    if (!channel->conditioner || !channel->restorer)
         return false;
     const ht_modem *only = setup->machine == HT_MACHINE_AUTO ? NULL : ht_modem_of(setup->machine);
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
@@ -25,6 +26,7 @@ bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
         .tuning = setup->tuning,
         .rate_hz = ht_conditioner_rate_hz(channel->conditioner),
         .start_s = setup->start_s,
+        .mends = &channel->mends,
         .streams = channel->streams,
         .survey = setup->survey,
     });
@@ -33,6 +35,8 @@ bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
 
 void ht_channel_close(ht_channel *channel)
 {
+    ht_restorer_destroy(channel->restorer);
+    free(channel->mends.at);
     ht_conditioner_destroy(channel->conditioner);
     ht_receiver_destroy(channel->receiver);
     for (int i = 0; i < HT_MODEM_COUNT; i++)
@@ -49,22 +53,33 @@ static void take_frame(ht_channel *channel, const ht_frame *frame, ht_workspace 
         ht_framer_run(&channel->framers[i], horizon_s);
         channel->failed |= channel->streams[i].failed;
     }
-    channel->failed |= channel->found.failed || channel->spent.failed;
+    channel->failed |= channel->found.failed || channel->spent.failed || channel->mends.failed;
+}
+
+static void take_restored(ht_channel *channel, bool ended, ht_workspace *work)
+{
+    for (size_t count = 1; count > 0 && !channel->failed;) {
+        const float *samples = ht_restorer_take(channel->restorer, ended, &count);
+        for (size_t done = 0; done < count && !channel->failed;) {
+            ht_frame frame;
+            done += ht_conditioner_feed(channel->conditioner, samples + done, count - done, &frame);
+            if (frame.count > 0)
+                take_frame(channel, &frame, work);
+        }
+    }
 }
 
 void ht_channel_feed(ht_channel *channel, const float *samples, size_t stride, size_t count,
                      ht_workspace *work)
 {
-    ht_frame frame = {.count = 1};
-    while (count == 0 && frame.count > 0 && !channel->failed) {
+    size_t done = 0;
+    do {
+        done += count > 0 ? ht_restorer_feed(channel->restorer, samples + done * stride, stride, count - done) : 0;
+        take_restored(channel, count == 0, work);
+    } while (done < count && !channel->failed);
+    for (ht_frame frame = {.count = 1}; count == 0 && frame.count > 0 && !channel->failed;) {
         ht_conditioner_drain(channel->conditioner, &frame);
         take_frame(channel, &frame, work);
-    }
-    for (size_t done = 0; done < count && !channel->failed;) {
-        done += ht_conditioner_feed(channel->conditioner, samples + done * stride, stride,
-                                    count - done, &frame);
-        if (frame.count > 0)
-            take_frame(channel, &frame, work);
     }
 }
 

@@ -6,8 +6,11 @@
 #include "decode/frame/framer.h"
 #include "decode/modem/table.h"
 #include "decode/receiver/receiver.h"
+#include "decode/restore/restorer.h"
 
 typedef struct {
+    ht_restorer *restorer;
+    ht_mends mends;
     ht_conditioner *conditioner;
     ht_receiver *receiver;
     ht_cells streams[HT_MODEM_COUNT];

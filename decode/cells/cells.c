@@ -61,6 +61,12 @@ void ht_cells_remove(ht_cells *cells, int from, int count)
                 (size_t)(cells->count - from) * sizeof *cells->at);
 }
 
+void ht_cells_take_back(ht_cells *cells, double from_s)
+{
+    while (cells->count > 0 && ht_cell_s(cells->at + cells->count - 1) >= from_s)
+        cells->count--;
+}
+
 void ht_cells_shrink(ht_cells *cells)
 {
     ht_cell *shrunk = realloc(cells->at, (size_t)(cells->count + 1) * sizeof *shrunk);

@@ -79,6 +79,7 @@ void ht_cell_doubt(ht_cell *cell, float chance);
 void ht_cells_add(ht_cells *cells, ht_cell cell);
 void ht_cells_append(ht_cells *cells, const ht_cell *from, int count);
 void ht_cells_remove(ht_cells *cells, int from, int count);
+void ht_cells_take_back(ht_cells *cells, double from_s);
 void ht_cells_shrink(ht_cells *cells); /* gives back the spare capacity */
 void ht_cells_free(ht_cells *cells);
 /* Some of them, to be read only. */

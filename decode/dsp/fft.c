@@ -35,6 +35,27 @@ void ht_fft_forward(const ht_fft *fft, const float *samples, int count)
     fftwf_execute(fft->forward);
 }
 
+void ht_fft_forward_from(const ht_fft *fft, const float *samples, int count, int first)
+{
+    const int early = ht_clamp_int(-first, 0, count);
+    ht_fill(fft->time, 0, fft->size);
+    if (early > 0)
+        ht_move(fft->time + fft->size + first, samples, early);
+    if (early < count)
+        ht_move(fft->time + first + early, samples + early, count - early);
+    fftwf_execute(fft->forward);
+}
+
+HT_WIDE void ht_fft_multiply(const ht_fft *fft, const float *gains)
+{
+    float *x = fft->spectrum[0];
+    for (int i = 0; i < 2 * fft->bins; i += 2) {
+        const float real = x[i] * gains[i] - x[i + 1] * gains[i + 1];
+        x[i + 1] = x[i] * gains[i + 1] + x[i + 1] * gains[i];
+        x[i] = real;
+    }
+}
+
 void ht_fft_inverse(const ht_fft *fft)
 {
     fftwf_execute(fft->inverse);

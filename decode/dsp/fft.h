@@ -17,6 +17,10 @@ void ht_fft_close(ht_fft *fft);
 
 /* Transforms `count` samples, followed by zeros. */
 void ht_fft_forward(const ht_fft *fft, const float *samples, int count);
+/* The same if samples[0] lies at the time `first`; what is before 0 wraps around. */
+void ht_fft_forward_from(const ht_fft *fft, const float *samples, int count, int first);
+/* Multiplies `spectrum` by a complex gain for each bin. */
+void ht_fft_multiply(const ht_fft *fft, const float *gains);
 /* From `spectrum`, which it spoils, to `size` times the signal in `time`. */
 void ht_fft_inverse(const ht_fft *fft);
 

@@ -164,6 +164,7 @@ void ht_framer_run(ht_framer *framer, double horizon_s)
     ht_cells *cells = f->stream.cells;
     if (cells->count == 0)
         return;
+    f->scanned = ht_clamp_int(f->scanned, 0, cells->count); /* cells may have been taken back */
     const double silence_s = horizon_s - ht_cell_s(cells->at + cells->count - 1);
     closure state = silence_s > CLOSED_AFTER_S ? CLOSED : OPEN;
     if (silence_s > ABANDONED_AFTER_S || cells->count > MOST_CELLS)

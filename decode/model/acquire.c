@@ -44,6 +44,8 @@ static entrant train(const contest *c, ht_estimate estimate, int rounds, float *
     for (int round = 0; round < rounds; round++) {
         const ht_estimate used = estimate;
         ht_read(pass, &used, c->probe->samples, count);
+        if (c->probe->lenient)
+            ht_steady_path(pass);
         const ht_fit fit = ht_fit_measure(pass, 0, count);
         if (round == 0 && first_nats)
             *first_nats = fit.bits.cells > 0 ? ht_cost(pass, 0, count) : INFINITY;
@@ -68,6 +70,8 @@ static void enter(contest *c, entrant e, float handicap)
         return;
     const ht_modem *modem = e.estimate.modem;
     if (handicap > 0 && modem->is_alias && modem->is_alias(&e.fit.bits))
+        return;
+    if (c->probe->lenient && e.fit.misfit > modem->modulation->poorest_fit)
         return;
     const float lead = e.fit.varied ? 0 : LEAD_OF_TONE;
     if (e.nats + lead * count >= c->noise_nats || e.nats + handicap * count >= c->best.nats)
@@ -105,16 +109,17 @@ static void enter_seeds(contest *c, const ht_modem *only)
             seeds[i].promise *= seeds[i].estimate.modem == top->estimate.modem ? 0.8F : 1;
         top->promise = -1;
         ht_equaliser_design(&top->estimate);
-        enter(c, train(c, top->estimate, ROUNDS, NULL), LEAD_OF_INCUMBENT);
+        enter(c, train(c, top->estimate, ROUNDS, NULL), c->probe->lenient ? 1e-3F : LEAD_OF_INCUMBENT);
     }
 }
 
-bool ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *found)
+ht_outcome ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *found)
 {
     const float count = (float)probe->count;
     contest c = {.probe = probe, .best = {.nats = INFINITY}};
-    c.noise_nats = ht_cost_as_noise(probe->pass, probe->samples, probe->count) - LEAD_OVER_NOISE * count - ESTIMATE_NATS;
-    c.noise_nats += setup->lenient ? count : 0;
+    const float noise_nats = ht_cost_as_noise(probe->pass, probe->samples, probe->count);
+    c.noise_nats = noise_nats - LEAD_OVER_NOISE * count - ESTIMATE_NATS;
+    c.noise_nats += probe->lenient ? count : 0;
     float nats = INFINITY;
     if (setup->current) {
         const entrant relearned = train(&c, *setup->current, 2, &nats);
@@ -126,5 +131,5 @@ bool ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *found)
     enter_seeds(&c, setup->only);
     if (c.best.estimate.modem)
         *found = c.best.estimate;
-    return c.best.estimate.modem != NULL;
+    return (ht_outcome){c.best.estimate.modem != NULL, c.best.nats, noise_nats};
 }

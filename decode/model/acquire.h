@@ -8,11 +8,15 @@ typedef struct {
     const ht_modem *only; /* NULL for any */
     /* Estimates that have served before, and compete with the guesses; either may be NULL. */
     const ht_estimate *current, *earlier;
-    bool lenient; /* take what fits best, even if that is no better than noise */
 } ht_contest;
 
-/* Lets every modem's guesses compete. Returns true, with the winner in `found`, if that explains
- * the samples better than noise does and than the current estimate did. */
-bool ht_acquire(ht_probe *probe, const ht_contest *contest, ht_estimate *found);
+typedef struct {
+    bool found;
+    float nats, noise_nats; /* that the samples take as that signal, and as noise */
+} ht_outcome;
+
+/* Lets every modem's guesses compete. The winner is found if it explains the samples better than
+ * noise does and than the current estimate did. A lenient probe needs only the latter. */
+ht_outcome ht_acquire(ht_probe *probe, const ht_contest *contest, ht_estimate *found);
 
 #endif

@@ -206,6 +206,28 @@ void ht_believe_path(ht_pass *pass)
     }
 }
 
+void ht_steady_path(ht_pass *pass)
+{
+    enum {
+        AROUND_CELLS = 96
+    };
+    ht_path *path = &pass->path;
+    const float zero = pass->estimate->modem->modulation->zero;
+    float *own = ht_signal_of(&pass->stores.adapt[0]), *near = ht_signal_of(&pass->stores.adapt[1]);
+    float *steady = ht_signal_of(&pass->stores.adapt[2]);
+    for (int k = 0; k < path->count; k++)
+        own[k] = path->at[k].amplitude;
+    ht_running_mean(own, near, path->count, AROUND_CELLS / 8);
+    ht_running_mean(own, steady, path->count, AROUND_CELLS);
+    for (int k = 0; k < path->count; k++) {
+        ht_decision *cell = &path->at[k];
+        cell->heard = true;
+        cell->roughness = 0;
+        cell->level = ht_maxf(fabsf(near[k] - steady[k]) < 0.4F * steady[k] ? steady[k] : near[k], 1e-6F);
+        cell->bit = zero == 0 ? cell->value > cell->level / 2 : cell->bit;
+    }
+}
+
 /* Fills the drive, and returns the nats that its cells take and their mean level. */
 static float drive_between(ht_pass *pass, int from, int to, float *level)
 {

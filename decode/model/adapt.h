@@ -24,6 +24,9 @@ float ht_cost_as_noise(ht_pass *pass, const float *samples, int count);
 /* Takes every cell on the path for heard, at its own amplitude. */
 void ht_believe_path(ht_pass *pass);
 
+/* The same at the level of the cells around, so that no interference goes into the levels. */
+void ht_steady_path(ht_pass *pass);
+
 /* Adds `factor` times the signal that the path's cells make in the samples. */
 void ht_add_heard(ht_pass *pass, const ht_estimate *estimate, float factor, float *signal);
 

@@ -45,6 +45,7 @@ void ht_read(ht_pass *pass, const ht_estimate *estimate, const float *samples, i
     ht_trellis_search(pass);
     modulation->observe(pass);
     ht_weigh(pass);
+    pass->used_anchor = pass->anchor;
     pass->anchor = -1;
 }
 

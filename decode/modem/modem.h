@@ -48,9 +48,8 @@ typedef struct {
     ht_pass *pass; /* for its workspace */
     const ht_fft *fft;
     struct ht_crossings *crossings;
+    bool lenient; /* a signal is thought to be there, so the poorest guess is better than none */
 } ht_probe;
-
-#define HT_LEAST_PROMISE 0.4F
 
 /* A first guess at an estimate. */
 typedef struct {
@@ -63,6 +62,7 @@ typedef struct {
     float zero;      /* the decision variable of a 0, against that of a 1 */
     float ahead;     /* where that is read between a cell's amplitude and the next one's */
     float free_lobe; /* within this share of a cell, one event's response disturbs no other */
+    float poorest_fit; /* a true signal under an echo leaves no more than this share of the power */
 
     /* Guesses from the samples alone. Returns how many. */
     int (*seed)(const ht_modem *modem, ht_probe *probe, ht_seed *seeds);

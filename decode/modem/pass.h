@@ -85,6 +85,7 @@ typedef struct {
     const float *samples;
     int count;
     float anchor;      /* the time of a cell that is already settled, or negative */
+    float used_anchor; /* that of the last pass */
     float anchor_pace; /* and its pace */
 
     float *equalised, *residual;

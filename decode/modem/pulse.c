@@ -134,7 +134,7 @@ static bool is_alias(const ht_tally *bits)
     return bits->ones > bits->cells * 3 / 4;
 }
 
-static const ht_modulation PULSES = {.ahead = 0.5F, .free_lobe = 0.33F, .seed = ht_pulse_seed, .prior = prior,
+static const ht_modulation PULSES = {.ahead = 0.5F, .free_lobe = 0.33F, .poorest_fit = 0.27F, .seed = ht_pulse_seed, .prior = prior,
                                      .find_events = find_events, .observe = observe, .drive = drive};
 
 enum {

@@ -209,7 +209,7 @@ static void observe(ht_pass *pass)
     find_margins(pass, model);
 }
 
-static const ht_modulation SQUARES = {.integrates = true, .zero = -1, .seed = ht_square_seed, .prior = prior,
+static const ht_modulation SQUARES = {.integrates = true, .zero = -1, .poorest_fit = 0.2F, .seed = ht_square_seed, .prior = prior,
                                       .find_events = find_events, .observe = observe, .drive = drive};
 
 /* One cycle for each bit, high half first: short for a 1, and long for a 0. */

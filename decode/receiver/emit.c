@@ -66,6 +66,17 @@ static void survey_cell(ht_survey_point *point, const ht_decision *d, float spee
     point->faintest = is_first ? level : ht_minf(point->faintest, level);
 }
 
+static bool has_seam(const ht_receiver *r, double from, double to)
+{
+    const ht_mends *mends = r->setup.mends;
+    const double from_s = own_seconds_at(r, from);
+    for (int i = ht_mends_before(mends, own_seconds_at(r, to)); i > 0 && mends->at[i - 1].at_s > from_s; i--) {
+        if (mends->at[i - 1].kind == HT_MEND_SILENCE)
+            return true;
+    }
+    return false;
+}
+
 void ht_emit(ht_receiver *r, window w, int64_t to)
 {
     const ht_estimate *e = &r->estimate;
@@ -84,6 +95,7 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
         const double position = origin + d->time;
         const float late = r->last.position < 0 ? INT16_MAX : (float)(position - r->last.end) / r->last.length;
         ht_cell cell = make_cell(w.pass, d, peak, late);
+        cell.seam = r->setup.mends->count > 0 && has_seam(r, r->last.position, position);
         cell.tick = (uint32_t)(seconds_at(r, position) * HT_TICKS_PER_S + 1);
         ht_cells_add(&r->setup.streams[e->modem->index], cell);
         survey_cell(point_at(r, (int64_t)position), d, speed / paces[k], d->level * peak, late);
@@ -94,18 +106,16 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
 void ht_take_back(ht_receiver *r, int64_t from)
 {
     ht_cells *stream = &r->setup.streams[r->estimate.modem->index];
-    const double from_s = seconds_at(r, (double)from);
-    int count = stream->count;
-    while (count > 0 && ht_cell_s(stream->at + count - 1) >= from_s)
-        count--;
-    if (count == stream->count)
+    const int before = stream->count;
+    ht_cells_take_back(stream, seconds_at(r, (double)from));
+    const int count = stream->count;
+    if (count == before)
         return;
     /* The first cell that goes says where the last one that stays ends. */
     const ht_cell *gone = stream->at + count;
-    const double position = (double)from + (ht_cell_s(gone) - from_s) * r->setup.rate_hz;
-    r->last.position = count > 0 ? position - ht_cell_step_s(gone) * r->setup.rate_hz : -1;
+    const double position = position_of(r, gone);
+    r->last.position = count > 0 ? position_of(r, gone - 1) : -1;
     r->last.end = gone->broken ? r->last.position + r->last.length : position - (double)gone->late / HT_LATE_UNIT * r->last.length;
-    stream->count = count;
 }
 
 void ht_settle(ht_receiver *r, window w, int64_t to)

@@ -111,6 +111,8 @@ static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t 
     ht_watch *watch = &r->watch;
     if (!r->estimate.modem)
         return is_due(r, at);
+    if (r->other.modem) /* a probe has both signals, and cannot be compared */
+        return false;
     if (r->end - at < SLICE / 2) /* a recording's last few cells fit many modems */
         return false;
     const ht_fit *fit = &fits->at[slice];
@@ -141,9 +143,9 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
     watch->next = at + 8 * watch->gap;
     r->estimate.proven |= fit && fit->varied && is_explained(&r->estimate, fit);
     const ht_contest contest = {r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
-                                r->earlier.modem && is_steady(probe.samples, probe.count) ? &r->earlier : NULL, false};
+                                r->earlier.modem && is_steady(probe.samples, probe.count) ? &r->earlier : NULL};
     ht_estimate found;
-    if (power > SILENCE && ht_acquire(&probe, &contest, &found)) {
+    if (power > SILENCE && ht_acquire(&probe, &contest, &found).found) {
         change_estimate(r, w, &found, at, end);
         return true;
     }

@@ -8,6 +8,7 @@ ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
     if (!r)
         return NULL;
     r->setup = *setup;
+    r->samples = r->buffer;
     r->first = -HT_PAD;
     r->last.position = -1;
     setup->survey->step_s = HT_FRAME_SAMPLES / setup->rate_hz;
@@ -16,6 +17,8 @@ ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
 
 void ht_receiver_destroy(ht_receiver *receiver)
 {
+    if (receiver)
+        ht_canceller_destroy(receiver->canceller);
     free(receiver);
 }
 
@@ -37,12 +40,15 @@ window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *
     return w;
 }
 
-static void advance(ht_receiver *r, int64_t to)
+static void advance(ht_receiver *r, int64_t to, bool ended)
 {
+    ht_undo_echo(r, to + AHEAD, ended);
     slices fits = {0};
     window w = {0};
     if (r->estimate.modem) {
         w = ht_receiver_read(r, r->work->pass, &r->estimate, r->cursor, to);
+        if (r->other.modem)
+            ht_take_out_other(r, to);
         for (int64_t at = r->cursor; at < to; at += SLICE)
             fits.at[fits.count++] = fit_between(w, at, earlier(at + SLICE, to));
         /* Trouble that starts late in a window is seen whole in the next. */
@@ -54,7 +60,7 @@ static void advance(ht_receiver *r, int64_t to)
             to = r->cursor + count * SLICE;
         }
     }
-    if (ht_reacquire(r, w, &fits, to))
+    if (ht_reacquire(r, w, &fits, to) || ht_mind_interference(r, &fits, to, ended))
         return;
     if (r->estimate.modem)
         ht_follow(r, w, &fits, to);
@@ -66,7 +72,8 @@ static void store(ht_receiver *r, const ht_frame *frame)
 {
     if (r->end + frame->count + HT_PAD - r->first > CAPACITY) {
         const int64_t keep = later(r->cursor - HISTORY, r->first);
-        ht_move(r->buffer, samples_at(r, keep), (int)(r->end - keep));
+        ht_shift_cleaned(r, keep);
+        ht_move(r->buffer, r->buffer + (keep - r->first), (int)(r->end - keep));
         r->first = keep;
     }
     float *free_space = r->buffer + (r->end - r->first);
@@ -75,18 +82,30 @@ static void store(ht_receiver *r, const ht_frame *frame)
     r->end += frame->count;
 }
 
+static bool survey_frame(const ht_receiver *r, const ht_frame *frame)
+{
+    ht_survey_point point = {.seconds = seconds_at(r, (double)r->end), .traits = frame->traits};
+    const ht_mends *mends = r->setup.mends;
+    const int end = ht_mends_before(mends, own_seconds_at(r, (double)(r->end + frame->count)));
+    for (int i = ht_mends_before(mends, own_seconds_at(r, (double)r->end)); i < end; i++) {
+        uint8_t *count = mends->at[i].kind == HT_MEND_TRANSIENT ? &point.transients : &point.buffers;
+        *count = (uint8_t)(*count + (*count < UINT8_MAX));
+    }
+    return ht_survey_add(r->setup.survey, point);
+}
+
 bool ht_receiver_feed(ht_receiver *receiver, const ht_frame *frame, ht_workspace *work)
 {
     ht_receiver *r = receiver;
     const bool ended = frame->count == 0;
     r->work = work;
     if (!ended) {
-        const ht_survey_point point = {.seconds = seconds_at(r, (double)r->end), .traits = frame->traits};
-        if (!ht_survey_add(r->setup.survey, point))
+        if (!survey_frame(r, frame))
             return false;
         store(r, frame);
     }
-    while (ended ? r->cursor < r->end : r->cursor + HOP + AHEAD <= r->end)
-        advance(r, earlier(r->cursor + HOP, r->end));
-    return true;
+    const int64_t ahead = HOP + AHEAD + HT_INVERSE_AHEAD;
+    while (ended ? r->cursor < r->end : later(r->cursor + ahead, r->interference.needs) <= r->end)
+        advance(r, earlier(r->cursor + HOP, r->end), ended);
+    return !r->failed;
 }

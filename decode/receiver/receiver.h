@@ -4,7 +4,8 @@
 #define HTTAPE_RECEIVER_RECEIVER_H
 
 #include "decode/cells/cells.h"
-#include "decode/receiver/workspace.h"
+#include "decode/model/workspace.h"
+#include "decode/restore/mends.h"
 #include "decode/signal/survey.h"
 
 typedef struct ht_receiver ht_receiver;
@@ -13,6 +14,7 @@ typedef struct {
     const ht_modem *only; /* NULL for any */
     const ht_tuning *tuning;
     double rate_hz, start_s;
+    const ht_mends *mends;
     /* The results. A change of estimate may take back the last seconds of cells. */
     ht_cells *streams; /* one for each modem */
     ht_survey *survey;

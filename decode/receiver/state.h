@@ -3,6 +3,8 @@
 #ifndef HTTAPE_RECEIVER_STATE_H
 #define HTTAPE_RECEIVER_STATE_H
 
+#include "decode/cancel/echo_search.h"
+#include "decode/modem/table.h"
 #include "decode/receiver/receiver.h"
 
 enum {
@@ -10,9 +12,9 @@ enum {
     HOP = 16 * SLICE,      /* read at a time */
     MARGIN = 1024,         /* on each side, for the path and the averages to settle */
     LOOKBACK = 24 * SLICE, /* a new estimate is tried this far back, to get the end of a leader */
-    HISTORY = LOOKBACK + MARGIN + HT_PAD,
+    HISTORY = LOOKBACK + MARGIN + HT_PAD + HT_INVERSE_BEHIND,
     AHEAD = HT_PROBE_SAMPLES + MARGIN + HT_PAD,
-    CAPACITY = 3 * HISTORY + HOP + AHEAD + HT_FRAME_SAMPLES + HT_PAD,
+    CAPACITY = HISTORY + 2 * HOP + HT_SEARCH_SAMPLES + HT_INVERSE_AHEAD + HT_FRAME_SAMPLES + HT_PAD,
 };
 
 /* When to search for another estimate. */
@@ -29,6 +31,18 @@ typedef struct {
     int rehearsals;
 } ht_lessons;
 
+/* When to look for an echo or a second signal. */
+typedef struct {
+    int64_t next, wait;
+    int64_t needs;       /* the samples up to here, before it can go on */
+    int64_t clean_until; /* data was read surely up to here */
+    int64_t kept_until;  /* the same before the sound last changed: that was another file */
+    int64_t other_until; /* a second signal is not given up before here */
+    int tone_slices;
+} ht_interference;
+
+typedef struct ht_canceller ht_canceller;
+
 /* The last cell that was emitted by the estimate's modem. */
 typedef struct {
     double position, end; /* negative if there is none */
@@ -40,12 +54,17 @@ struct ht_receiver {
     ht_workspace *work; /* while it is being fed */
     ht_estimate estimate;
     ht_estimate earlier; /* the last proven one, once it has been given up */
+    ht_estimate other;   /* a second signal, which is taken out */
+    ht_canceller *canceller; /* NULL until an echo has been sought */
+    ht_interference interference;
+    bool failed; /* memory ran out */
     ht_watch watch;
     ht_lessons lessons;
     ht_last_cell last;
     int64_t cursor;     /* cells before it have been emitted */
     int64_t settled;    /* up to here data has been read, which no later estimate may undo */
     int64_t first, end; /* of the samples in the buffer */
+    const float *samples; /* the buffer, or the same without its echo */
     float buffer[CAPACITY];
 };
 
@@ -65,14 +84,26 @@ static inline int64_t later(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
-static inline double seconds_at(const ht_receiver *r, double position)
+/* By the receiver's clock, which lacks what the restorer took out. */
+static inline double own_seconds_at(const ht_receiver *r, double position)
 {
     return r->setup.start_s + position / r->setup.rate_hz;
 }
 
+static inline double seconds_at(const ht_receiver *r, double position)
+{
+    const double own_s = own_seconds_at(r, position);
+    return r->setup.mends->count > 0 ? ht_mends_true_s(r->setup.mends, own_s) : own_s;
+}
+
+static inline double position_of(const ht_receiver *r, const ht_cell *cell)
+{
+    return (ht_mends_own_s(r->setup.mends, ht_cell_s(cell)) - r->setup.start_s) * r->setup.rate_hz;
+}
+
 static inline const float *samples_at(const ht_receiver *r, int64_t position)
 {
-    return r->buffer + (position - r->first);
+    return r->samples + (position - r->first);
 }
 
 static inline ht_survey_point *point_at(const ht_receiver *r, int64_t position)
@@ -113,6 +144,18 @@ void ht_settle(ht_receiver *r, window w, int64_t to);
 
 /* Searches wherever the window is not explained, and returns true if the estimate changed. */
 bool ht_reacquire(ht_receiver *r, window w, const slices *fits, int64_t to);
+
+/* ---- interference.c ---- */
+
+/* Returns true if the window must be read again, or wait for more samples. */
+bool ht_mind_interference(ht_receiver *r, const slices *fits, int64_t to, bool ended);
+/* Makes r->samples valid up to a position. */
+void ht_undo_echo(ht_receiver *r, int64_t to, bool ended);
+/* Before the buffer is made to start at `first`. */
+void ht_shift_cleaned(ht_receiver *r, int64_t first);
+/* Reads the window again without the second signal. */
+void ht_take_out_other(ht_receiver *r, int64_t to);
+void ht_canceller_destroy(ht_canceller *canceller);
 
 /* ---- follow.c ---- */
 

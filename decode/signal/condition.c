@@ -192,8 +192,7 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     c->unspoken -= covered;
 }
 
-size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t stride,
-                           size_t count, ht_frame *frame)
+size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count, ht_frame *frame)
 {
     ht_conditioner *c = conditioner;
     if (!c->started) /* holding the end values spares a recording with an offset two steps */
@@ -203,14 +202,10 @@ size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, si
     const size_t room = (size_t)(c->in_size - c->filled) / hold;
     const size_t taken = count < room ? count : room;
     float *to = c->in + c->filled;
-    if (stride == 1 && hold == 1) {
+    if (hold == 1)
         ht_move(to, samples, (int)taken);
-    } else {
-        for (size_t repeat = 0; repeat < hold; repeat++) {
-            for (size_t i = 0; i < taken; i++)
-                to[i * hold + repeat] = samples[i * stride];
-        }
-    }
+    for (size_t i = 0; i < taken * hold && hold > 1; i++)
+        to[i] = samples[i / hold];
     c->filled += (int)(taken * hold);
     c->unspoken += (int)(taken * hold);
     frame->count = 0;

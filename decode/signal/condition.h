@@ -31,10 +31,9 @@ void ht_conditioner_destroy(ht_conditioner *conditioner);
 /* Within a few percent of HT_WORKING_RATE_HZ. */
 double ht_conditioner_rate_hz(const ht_conditioner *conditioner);
 
-/* Takes up to `count` samples that lie `stride` apart, and returns how many. When they complete a
+/* Takes up to `count` samples, and returns how many. When they complete a
  * frame, frame->count is not 0. */
-size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t stride,
-                           size_t count, ht_frame *frame);
+size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count, ht_frame *frame);
 
 /* After the last input: gives the remaining frames, one a call, and then one of no samples. */
 void ht_conditioner_drain(ht_conditioner *conditioner, ht_frame *frame);

@@ -48,6 +48,16 @@ void ht_survey_free(ht_survey *survey);
 /* The index of the point at a time, or of the nearest one. There must be one. */
 int ht_survey_index(const ht_survey *survey, double seconds);
 
+typedef enum {
+    HT_SOUND_CHANGING, /* speech, most music, or the start of something */
+    HT_SOUND_TONE,     /* steady and narrow, as a leader is */
+    HT_SOUND_BROAD,    /* steady and broad, as data is */
+    HT_SOUND_HISS,
+} ht_sound;
+
+/* What a point sounds like, by its spectrum and the one before. */
+ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point);
+
 /* The points between two times as one: the sums, the extremes, and the mean of `clipped`. */
 ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double to_s);
 

@@ -1,4 +1,4 @@
-#include "decode/receiver/workspace.h"
+#include "decode/model/workspace.h"
 
 #include <stdlib.h>
 
@@ -25,5 +25,5 @@ void ht_workspace_destroy(ht_workspace *work)
 ht_probe ht_probe_of(ht_workspace *work, const float *samples, int count)
 {
     work->crossings.count = 0;
-    return (ht_probe){samples, count, work->spare, &work->probe_fft, &work->crossings};
+    return (ht_probe){samples, count, work->spare, &work->probe_fft, &work->crossings, false};
 }

@@ -9,6 +9,7 @@ typedef struct {
     ht_pass *pass, *spare;
     ht_fft probe_fft;
     ht_crossings crossings;
+    ht_signal_store rests[2]; /* the samples less the first signal, and less a second */
 } ht_workspace;
 
 ht_workspace *ht_workspace_create(const ht_tuning *tuning); /* NULL when memory runs out */
