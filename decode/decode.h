@@ -80,11 +80,25 @@ typedef struct {
     bool pulses; /* it is a computer's signal, so something was lost */
 } ht_stretch;
 
+/* What the receiver fitted around one reading. Later releases may give `reserved` a meaning. */
+typedef struct {
+    double slowest, fastest;     /* the speed over a few cells; 0 where there are no pulses */
+    double gain_db, faintest_db; /* the pulses' mean level and their least, against full scale */
+    double echo, other; /* the energy of an echo and of a second signal that were taken out */
+    unsigned buffers, transients; /* repeated or silent buffers, and clicks, that were taken out */
+    double reserved[8];
+} ht_fitted;
+
 /* In order of time, readings about three a second. Each returns false past the last one. */
 HT_API bool ht_decoder_reading(const ht_decoder *decoder, unsigned take, size_t index,
                                ht_reading *reading);
 HT_API bool ht_decoder_stretch(const ht_decoder *decoder, unsigned take, size_t index,
                                ht_stretch *stretch);
+HT_API bool ht_decoder_fitted(const ht_decoder *decoder, unsigned take, size_t index,
+                              ht_fitted *fitted);
+/* The computer that wrote a stretch, such as "ZX Spectrum", if it is none of ours; or NULL. */
+HT_API const char *ht_decoder_stretch_computer(const ht_decoder *decoder, unsigned take,
+                                               size_t index);
 
 #ifdef __cplusplus
 }

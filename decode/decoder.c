@@ -1,7 +1,7 @@
 #include "decode/decode.h"
 
+#include "decode/account.h"
 #include "decode/merge/match.h"
-#include "decode/take.h"
 
 #include <stdlib.h>
 
@@ -52,7 +52,7 @@ ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_error *erro
     ht_copies copies = {0};
     const ht_result result = ht_take_listen(take, audio, &decoder->options, &copies, error);
     ht_take_correct_speeds(take, &copies);
-    const bool surveyed = ht_take_find_stretches(take, &copies);
+    const bool surveyed = ht_account(take, &copies);
     ht_join_take(&decoder->copies, &copies);
     return result == HT_OK && (!surveyed || decoder->copies.failed) ? ht_fail_memory(error)
                                                                     : result;
@@ -79,6 +79,17 @@ bool ht_decoder_stretch(const ht_decoder *decoder, unsigned take, size_t index, 
 {
     if (take >= decoder->take_count || index >= decoder->takes[take].stretch_count)
         return false;
-    *stretch = decoder->takes[take].stretches[index];
+    *stretch = decoder->takes[take].stretches[index].stretch;
     return true;
+}
+
+bool ht_decoder_fitted(const ht_decoder *decoder, unsigned take, size_t index, ht_fitted *fitted)
+{
+    return take < decoder->take_count && ht_take_fitted(&decoder->takes[take], index, fitted);
+}
+
+const char *ht_decoder_stretch_computer(const ht_decoder *decoder, unsigned take, size_t index)
+{
+    const bool exists = take < decoder->take_count && index < decoder->takes[take].stretch_count;
+    return exists ? decoder->takes[take].stretches[index].computer : NULL;
 }

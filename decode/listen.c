@@ -1,5 +1,5 @@
 /* Streams one take through its channels, and tells the caller of files and bits as they come. */
-#include "decode/take.h"
+#include "decode/account.h"
 
 #include "decode/workers.h"
 #include "decode/judge/judge.h"
@@ -123,7 +123,7 @@ static bool tell_files(listener *l, double settled_s)
 {
     for (int i = ht_clamp_int(l->told_files - RECENT_COPIES, 0, l->copies->count); i < l->copies->count; i++) {
         const ht_copy *copy = &l->copies->at[i];
-        if (copy->to_s <= l->told_files_s || copy->to_s > settled_s)
+        if (copy->to_s <= l->told_files_s || copy->to_s > settled_s || ht_is_foreign(l->take, copy))
             continue;
         ht_file *file = ht_take_complete_file(l->take, copy, ht_judge(copy, l->take->tuning));
         if (!file)

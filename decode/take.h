@@ -9,11 +9,16 @@
 #include "decode/tuning.h"
 
 typedef struct {
+    ht_stretch stretch;
+    const char *computer; /* NULL unless it is another's */
+} ht_noted;
+
+typedef struct {
     uint8_t index;
     const ht_tuning *tuning;
     double rate_hz;
     ht_survey surveys[HT_MAX_CHANNELS]; /* by channel; empty for those not listened to */
-    ht_stretch *stretches;
+    ht_noted *stretches;
     size_t stretch_count;
 } ht_take;
 
@@ -27,9 +32,8 @@ ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file
 
 /* The best channel's figures at one point of the surveys. Returns false past the last. */
 bool ht_take_reading(const ht_take *take, size_t index, ht_reading *reading);
+bool ht_take_fitted(const ht_take *take, size_t index, ht_fitted *fitted);
 
-/* Notes the sound that lies outside `copies`. Returns false when memory runs out. */
-bool ht_take_find_stretches(ht_take *take, ht_copies *copies);
 void ht_take_correct_speeds(ht_take *take, const ht_copies *copies);
 
 void ht_take_free(ht_take *take);

@@ -100,7 +100,16 @@ bool ht_file_change(const ht_file *file, size_t index, ht_change *change)
 
 const char *ht_file_advice(const ht_file *file, size_t index)
 {
-    return index < file->advice_count ? file->advice[index] : NULL;
+    return index < file->advice_count ? file->advice[index].text : NULL;
+}
+
+bool ht_file_cause(const ht_file *file, size_t index, ht_cause *cause)
+{
+    if (index >= file->advice_count)
+        return false;
+    const ht_advice_entry *advice = &file->advice[index];
+    *cause = (ht_cause){advice->code, advice->seconds, advice->place_count};
+    return true;
 }
 
 double ht_file_doubt(const ht_file *file)

@@ -1,5 +1,6 @@
 /* Recognising an input by its content. Its name settles only what the content leaves open. */
 #include "formats/containers.h"
+#include "formats/foreign.h"
 #include "formats/text/text.h"
 #include "formats/text/unicode.h"
 
@@ -71,6 +72,8 @@ ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
         return chosen.format;
     if (chosen.has_load && (hint == HT_FORMAT_BINARY || hint == HT_FORMAT_AUTO))
         return HT_FORMAT_BINARY;
+    if (!chosen.has_load && ht_foreign_image(input))
+        return HT_FORMAT_AUTO;
 
     /* A short image, or a tokenised program, can pass for text. */
     bool is_text = ht_looks_like_text(input);

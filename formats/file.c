@@ -43,13 +43,10 @@ ht_file *ht_file_copy(const ht_file *file)
     copy->changes = duplicate(file->changes, file->change_count, sizeof *file->changes, true);
     if (file->marks)
         copy->marks = duplicate(file->marks, file->total, sizeof *file->marks, false);
-    copy->advice = NULL;
-    copy->advice_count = 0;
+    copy->advice = duplicate(file->advice, file->advice_count, sizeof *file->advice, true);
 
-    bool complete = copy->bytes && copy->parts && copy->faults && copy->changes &&
+    bool complete = copy->bytes && copy->parts && copy->faults && copy->changes && copy->advice &&
                     (copy->marks || !file->marks);
-    for (size_t i = 0; complete && i < file->advice_count; i++)
-        complete = ht_file_add_advice(copy, "%s", file->advice[i]);
     if (!complete) {
         ht_file_destroy(copy);
         return NULL;
@@ -61,9 +58,7 @@ void ht_file_destroy(ht_file *file)
 {
     if (!file)
         return;
-    for (size_t i = 0; i < file->advice_count; i++)
-        free(file->advice[i]);
-    free((void *)file->advice);
+    free(file->advice);
     free(file->bytes);
     free(file->parts);
     free(file->faults);
@@ -114,22 +109,13 @@ bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *re
     return true;
 }
 
-bool ht_file_add_advice(ht_file *file, const char *format, ...)
+bool ht_file_add_advice(ht_file *file, const ht_advice_entry *advice)
 {
-    char text[512];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-
-    char **advice =
-        (char **)ht_array_grow((void *)file->advice, file->advice_count, sizeof(char *));
-    if (!advice)
+    ht_advice_entry *grown = ht_array_grow(file->advice, file->advice_count, sizeof *grown);
+    if (!grown)
         return false;
-    file->advice = advice;
-    advice[file->advice_count] = duplicate(text, strlen(text) + 1, 1, false);
-    if (!advice[file->advice_count])
-        return false;
+    file->advice = grown;
+    grown[file->advice_count] = *advice;
     file->advice_count++;
     return true;
 }

@@ -122,6 +122,13 @@ typedef struct {
     ht_place place;
 } ht_fault;
 
+/* What a piece of advice is about. */
+typedef struct {
+    const char *code;      /* such as "echo" or "tape-flaw"; it keeps its meaning in every release */
+    const double *seconds; /* the first places in the recording; none if it holds all along */
+    size_t count;
+} ht_cause;
+
 typedef struct {
     size_t offset;
     int before; /* as first read; -1 if it was missing */
@@ -159,6 +166,7 @@ HT_API bool ht_file_is_fragment(const ht_file *file); /* its header was lost */
 HT_API bool ht_file_fault(const ht_file *file, size_t index, ht_fault *fault);
 HT_API bool ht_file_change(const ht_file *file, size_t index, ht_change *change);
 HT_API const char *ht_file_advice(const ht_file *file, size_t index);
+HT_API bool ht_file_cause(const ht_file *file, size_t index, ht_cause *cause); /* of that advice */
 
 /* What the signal said. Offsets run on into the trailing bytes. */
 HT_API double ht_file_doubt(const ht_file *file); /* the chance that any byte is wrong */

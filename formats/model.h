@@ -6,6 +6,7 @@
 
 enum {
     HT_MAX_FILES = 10000,
+    HT_ADVICE_PLACES = 16,
     HT_NAT = 4, /* one nat, in the unit in which log-likelihood ratios are stored */
 };
 
@@ -41,6 +42,13 @@ typedef struct {
     const char *reason; /* a string constant */
 } ht_change_entry;
 
+typedef struct {
+    const char *code; /* a string constant */
+    char text[256];
+    double seconds[HT_ADVICE_PLACES];
+    size_t place_count;
+} ht_advice_entry;
+
 struct ht_file {
     /* Set by whoever reads the file. */
     ht_machine machine;
@@ -64,7 +72,7 @@ struct ht_file {
     size_t fault_count;
     ht_change_entry *changes;
     size_t change_count;
-    char **advice;
+    ht_advice_entry *advice;
     size_t advice_count;
 
     /* From audio only. */
@@ -100,8 +108,7 @@ bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t si
 bool ht_file_add_part_fault(ht_file *file, ht_status status, size_t offset, size_t size,
                             const char *cause);
 bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *reason);
-bool ht_file_add_advice(ht_file *file, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+bool ht_file_add_advice(ht_file *file, const ht_advice_entry *advice);
 
 /* Takes over `file`, also on failure. NULL counts as memory having run out. */
 ht_result ht_tape_adopt(ht_tape *tape, ht_file *file, ht_error *error);

@@ -16,6 +16,7 @@ typedef struct {
     bool slow;      /* it proved to be a Level I file */
     bool backwards; /* its ticks count down from UINT32_MAX as the recording goes on */
     bool headed;    /* false for a fragment, which starts anywhere */
+    bool proven;    /* a grammar has found parts in it */
     bool complete;  /* its end was found */
     uint8_t take, channel;
     ht_cells cells; /* from after the sync byte; holes are filled by their time */

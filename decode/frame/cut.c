@@ -60,6 +60,7 @@ ht_cutting ht_cut(const ht_stream *stream, int from, int to, bool headed)
         c.smooth = !layout.pieces.stumbled;
         c.copy.body = c.copy.cells.count;
         c.copy.complete = layout.complete || (headed && !layout.grammar);
+        c.copy.proven = layout.pieces.count > 2;
         c.copy.slow = layout.machine == HT_MACHINE_LEVEL1;
         if (layout.grammar)
             c.copy.kind = layout.grammar->kind ? layout.grammar->kind : HT_KIND_SYSTEM;

@@ -1,107 +1,70 @@
 #include "decode/judge/advice.h"
 
+#include "decode/judge/cause.h"
+
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
-    MOST_DROPOUTS = 3,
-    NEAR_BYTES = 24
+    TIMES_SAID = 4
 };
 
-static const float CLIPPED_PEAK = 0.5F;
-static const float FAINT_PEAK = 0.01F;
-static const double NOISY_DB = 18;
-static const double AT_THE_EDGE_S = 1;
+#define SECOND_COPY "look for a second copy"
 
-typedef struct {
-    char text[32];
-} clock_time;
+/* The codes are part of the interface. */
+static const struct {
+    const char *code, *cause, *remedy;
+} ADVICE[HT_CAUSE_COUNT] = {
+    [HT_CAUSE_CLIPPED] = {"clipped", "clipped", "record quieter"},
+    [HT_CAUSE_FAINT] = {"faint", "very faint", "record louder"},
+    [HT_CAUSE_SUPPRESSION] = {"noise-suppression", "the computer's noise suppression fades the signal",
+                              "turn off all sound enhancements for the input"},
+    [HT_CAUSE_ECHO] = {"echo", "an echo, as from a microphone", "use a cable, and turn off any monitoring of the input"},
+    [HT_CAUSE_UNDERNEATH] = {"old-recording", "an older recording lies underneath", "try the other channel, or another deck"},
+    [HT_CAUSE_BELT] = {"belt", "the speed shakes", "the deck needs a new belt or a clean pinch roller; use another deck"},
+    [HT_CAUSE_NOISE] = {"noise", "noisy", "clean the head, set the azimuth for the brightest sound, then play it again and use --takes"},
+    [HT_CAUSE_BUFFERS] = {"buffers", "the sound card lost or repeated samples", "the tape is not at fault; close other programs while you record"},
+    [HT_CAUSE_SPLICE] = {"splice", "a piece is cut out or heard twice", "if the tape has no splice there, record it again; otherwise " SECOND_COPY},
+    [HT_CAUSE_STRETCHED] = {"stretched", "the tape is stretched or catches", "wind it through once, and check that the reels turn freely"},
+    [HT_CAUSE_FLAW] = {"tape-flaw", "a flaw in the tape", SECOND_COPY "; one more take (--takes) helps only if it is dust, or on another deck"},
+    [HT_CAUSE_CLICKS] = {"clicks", "clicks", "run the deck on batteries, away from motors and switches; play it again and use --takes"},
+    [HT_CAUSE_LATE_START] = {"late-start", "the recording begins inside this file", "start it earlier"},
+    [HT_CAUSE_LOST_START] = {"lost-start", "its start is erased or recorded over", SECOND_COPY},
+    [HT_CAUSE_EARLY_END] = {"early-end", "the recording ends inside this file", "record for longer"},
+    [HT_CAUSE_LOST_END] = {"lost-end", "the signal stops", "if the tape is not cut or recorded over there, play it again and use --takes; otherwise " SECOND_COPY},
+    [HT_CAUSE_BACKWARDS] = {"backwards", "it is heard backwards", "the tape is twisted, or this is the other side's track"},
+    [HT_CAUSE_MALFORMED] = {"malformed", "the signal is good, so the file was saved this way", "playing it again will not help; " SECOND_COPY},
+};
 
-static clock_time format_time(double seconds)
+static void write_times(const ht_finding *finding, char *text, size_t size)
 {
-    clock_time time;
-    const long tenths = lround(seconds * 10);
-    snprintf(time.text, sizeof time.text, "%ld:%02ld.%ld", tenths / 600, tenths / 10 % 60,
-             tenths % 10);
-    return time;
+    size_t used = 0;
+    *text = '\0';
+    for (size_t i = 0; i < finding->count && i < TIMES_SAID; i++) {
+        const long tenths = lround(finding->seconds[i] * 10);
+        used += (size_t)snprintf(text + used, size - used, "%s %ld:%02ld.%ld", i ? "," : " at", tenths / 600, tenths / 10 % 60, tenths % 10);
+    }
+    if (finding->count > TIMES_SAID)
+        snprintf(text + used, size - used, " and %zu more", finding->count - TIMES_SAID);
 }
 
-static bool advise_level(ht_file *file, const ht_survey_point *heard)
+bool ht_advise(ht_file *file, const ht_copy *copy, const ht_survey *survey)
 {
-    if (heard->traits.clipped > HT_CLIPPED_SHARE && heard->traits.peak > CLIPPED_PEAK &&
-        !ht_file_add_advice(file, "clipped: record quieter"))
-        return false;
-    if (heard->traits.peak < FAINT_PEAK && !ht_file_add_advice(file, "very faint (%.0f dB): record louder",
-                                                        20 * log10(heard->traits.peak + 1e-9)))
-        return false;
-    const double signal_db = ht_survey_signal_db(heard);
-    return signal_db >= NOISY_DB - 0.5 ||
-           ht_file_add_advice(file,
-                              "noisy (%.0f dB, where %.0f would do): clean the head, set the "
-                              "azimuth for the brightest sound, or play it again and use --takes",
-                              signal_db, NOISY_DB);
-}
-
-/* In heavy noise doubtful bytes are everywhere, and only missing ones point to a place. */
-static bool advise_dropouts(ht_file *file, bool noisy)
-{
-    int told = 0;
-    size_t next = file->fragment ? NEAR_BYTES : 0;
-    for (size_t i = 0; i < file->total && told < MOST_DROPOUTS; i++) {
-        const ht_byte_state state = file->marks[i].state;
-        if (state != HT_BYTE_MISSING && (noisy || state != HT_BYTE_DOUBTFUL))
+    if (file->total == 0)
+        return true;
+    const ht_diagnosis found = ht_diagnose(file, copy, survey);
+    for (int kind = 0; kind < HT_CAUSE_COUNT; kind++) {
+        const ht_finding *finding = &found.of[kind];
+        if (!finding->found)
             continue;
-        if (i >= next) {
-            told++;
-            if (!ht_file_add_advice(file, "dropout at %s: play it again and use --takes",
-                                    format_time(file->marks[i].seconds).text))
-                return false;
-        }
-        next = i + NEAR_BYTES;
+        char times[128];
+        write_times(finding, times, sizeof times);
+        ht_advice_entry entry = {.code = ADVICE[kind].code, .place_count = finding->count < HT_ADVICE_PLACES ? finding->count : HT_ADVICE_PLACES};
+        memcpy(entry.seconds, finding->seconds, sizeof entry.seconds);
+        snprintf(entry.text, sizeof entry.text, "%s%s: %s", ADVICE[kind].cause, times, ADVICE[kind].remedy);
+        if (!ht_file_add_advice(file, &entry))
+            return false;
     }
     return true;
-}
-
-static bool advise_edges(ht_file *file, const ht_survey *survey, bool complete)
-{
-    const bool at_start = file->from_s < survey->points->seconds + AT_THE_EDGE_S;
-    const bool at_end =
-        file->to_s > survey->points[survey->count - 1].seconds + survey->step_s - AT_THE_EDGE_S;
-    if (file->fragment &&
-        !ht_file_add_advice(
-            file,
-            at_start ? "the recording begins inside this file (%s): start it earlier"
-                     : "its start, before %s, is erased or recorded over: look for a second copy",
-            format_time(file->from_s).text))
-        return false;
-    return complete ||
-           ht_file_add_advice(file,
-                              at_end ? "the recording ends inside this file (%s): record for longer"
-                                     : "the signal stops at %s: play it again and use --takes, or "
-                                       "look for a second copy",
-                              format_time(file->to_s).text);
-}
-
-/* Otherwise the signal was good enough, and its level and noise are not to blame. */
-static bool has_doubtful_bytes(const ht_file *file)
-{
-    for (size_t i = 0; i < file->total; i++) {
-        if (file->marks[i].state == HT_BYTE_DOUBTFUL)
-            return true;
-    }
-    return false;
-}
-
-bool ht_advise(ht_file *file, const ht_survey *survey, bool complete)
-{
-    if (ht_status_is_sound(ht_file_status(file)) || file->total == 0)
-        return true;
-    const ht_survey_point heard = ht_survey_between(survey, file->marks[0].seconds, file->to_s);
-    if ((has_doubtful_bytes(file) && !advise_level(file, &heard)) ||
-        !advise_edges(file, survey, complete) ||
-        !advise_dropouts(file, ht_survey_signal_db(&heard) < NOISY_DB))
-        return false;
-    return file->advice_count > 0 ||
-           ht_file_add_advice(file, "the signal is good, so the tape was spliced or the file was "
-                                    "saved this way: look for a second copy");
 }

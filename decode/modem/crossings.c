@@ -88,6 +88,9 @@ static void count_halves(const float *signal, const int *crossings, int count, h
             view->unlike[was_high] += length * ht_minf(fabsf(log - last_log), 1);
             total[was_high] += length;
         }
+        view->starts_high = i == 1 ? was_high : view->starts_high;
+        if (i > 0 && i <= HT_HALVES_MAX)
+            view->halves[view->half_count++] = length;
         last = time;
         last_log = log;
     }

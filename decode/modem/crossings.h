@@ -7,6 +7,7 @@
 
 enum {
     HT_CROSSING_SAMPLES = 2048,
+    HT_HALVES_MAX = 512,
     HT_TILTS = 3,
     HT_TURNS = 4,
     HT_VIEWS_MAX = 2 * HT_TILTS * HT_TURNS,
@@ -22,6 +23,9 @@ typedef struct {
     /* The share of the time that half cycles of each length take, from 1 sample up. */
     float shares[HT_LENGTH_BINS];
     float unlike[2]; /* how far the halves of a cycle differ, if it starts high and if low */
+    float halves[HT_HALVES_MAX]; /* the first of them, in samples */
+    int half_count;
+    bool starts_high;
 } ht_view;
 
 typedef struct ht_crossings {

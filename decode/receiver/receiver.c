@@ -1,6 +1,13 @@
 #include "decode/receiver/state.h"
 
+#include "decode/model/maker.h"
+
 #include <stdlib.h>
+
+enum {
+    MAKER_EVERY = 7, /* slices */
+    OWN_VOTES = 3,
+};
 
 ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
 {
@@ -40,6 +47,26 @@ window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *
     return w;
 }
 
+/* Another computer's data may fit one of our modems very well, so it is asked whose it is until it
+ * has proved ours. */
+static void ask_maker(ht_receiver *r, const slices *fits, int64_t to)
+{
+    for (int slice = 2; r->cursor + (slice + 1) * SLICE <= to; slice += MAKER_EVERY) {
+        const int64_t at = r->cursor + slice * SLICE;
+        const ht_fit *fit = &fits->at[slice];
+        const bool explained = slice < fits->count && is_explained(&r->estimate, fit) && fit->heard > 0.9F;
+        ht_survey_point *point = point_at(r, at);
+        const ht_sound sound = ht_survey_sound(r->setup.survey, point);
+        const bool is_known = explained && (!fit->varied || r->own_votes >= OWN_VOTES || (!r->estimate.modem->modulation->integrates && fit->misfit < 0.2F));
+        r->own_votes = explained ? r->own_votes : 0;
+        if (is_known || sound == HT_SOUND_HISS || sound == HT_SOUND_CHANGING)
+            continue;
+        ht_probe probe = ht_probe_of(r->work, samples_at(r, at), SLICE);
+        point->maker = (uint8_t)ht_maker_of(&probe);
+        r->own_votes = point->maker > HT_MAKER_OURS ? 0 : r->own_votes + 1;
+    }
+}
+
 static void advance(ht_receiver *r, int64_t to, bool ended)
 {
     ht_undo_echo(r, to + AHEAD, ended);
@@ -62,6 +89,7 @@ static void advance(ht_receiver *r, int64_t to, bool ended)
     }
     if (ht_reacquire(r, w, &fits, to) || ht_mind_interference(r, &fits, to, ended))
         return;
+    ask_maker(r, &fits, to);
     if (r->estimate.modem)
         ht_follow(r, w, &fits, to);
     else

@@ -57,6 +57,7 @@ struct ht_receiver {
     ht_estimate other;   /* a second signal, which is taken out */
     ht_canceller *canceller; /* NULL until an echo has been sought */
     ht_interference interference;
+    int own_votes; /* in a row, that this is no other computer's signal */
     bool failed; /* memory ran out */
     ht_watch watch;
     ht_lessons lessons;

@@ -166,6 +166,11 @@ HT_WIDE static void describe_spectrum(ht_conditioner *c, ht_frame_traits *traits
         traits->likeness += size * c->sizes[band];
         c->sizes[band] = size;
     }
+    traits->lines = 0;
+    for (int band = 4; band < BANDS - 4; band++) {
+        const float beside = (powers[band - 4] + powers[band - 3]) + (powers[band + 3] + powers[band + 4]);
+        traits->lines += powers[band] > 1.5F * beside ? powers[band] / total : 0;
+    }
     traits->power = 2 * total;
     traits->breadth = expf(entropy) / BANDS;
 }

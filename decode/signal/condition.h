@@ -16,6 +16,7 @@ typedef struct {
     float clipped;  /* the share of the input that lies flat against its peak */
     float power;    /* in the band of tape signals */
     float breadth;  /* the share of that band over which the power is spread: little for a tone */
+    float lines;    /* the share of the power in narrow lines, such as those of a clock */
     float likeness; /* of its spectrum to the last frame's, from 0 to 1 */
 } ht_frame_traits;
 

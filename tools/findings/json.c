@@ -91,6 +91,20 @@ static void put_advice(FILE *stream, const ht_file *file)
     end_list(stream, i, 6);
 }
 
+static void put_causes(FILE *stream, const ht_file *file)
+{
+    size_t i = 0;
+    fputs(",\n      \"causes\": [", stream);
+    for (ht_cause cause; ht_file_cause(file, i, &cause); i++) {
+        begin_item(stream, i, 8);
+        fprintf(stream, "{\"code\": \"%s\", \"seconds\": [", cause.code);
+        for (size_t k = 0; k < cause.count; k++)
+            fprintf(stream, "%s%.3f", k ? ", " : "", cause.seconds[k]);
+        fputs("]}", stream);
+    }
+    end_list(stream, i, 6);
+}
+
 static void put_file(FILE *stream, const ht_file *file, size_t index)
 {
     fprintf(stream,
@@ -110,6 +124,7 @@ static void put_file(FILE *stream, const ht_file *file, size_t index)
     put_faults(stream, file);
     put_changes(stream, file);
     put_advice(stream, file);
+    put_causes(stream, file);
     fputs("\n    }", stream);
 }
 
@@ -121,8 +136,10 @@ static void put_stretches(FILE *stream, const struct source *source)
     for (unsigned take = 0; take < source->takes; take++) {
         for (size_t i = 0; ht_decoder_stretch(source->decoder, take, i, &stretch); i++) {
             begin_item(stream, count++, 4);
-            fprintf(stream, "{\"from\": %.3f, \"to\": %.3f, \"take\": %u, \"pulses\": %s}",
+            fprintf(stream, "{\"from\": %.3f, \"to\": %.3f, \"take\": %u, \"pulses\": %s",
                     stretch.from_s, stretch.to_s, take + 1, boolean(stretch.pulses));
+            const char *computer = ht_decoder_stretch_computer(source->decoder, take, i);
+            fprintf(stream, computer ? ", \"computer\": \"%s\"}" : "}", computer);
         }
     }
     end_list(stream, count, 2);

@@ -115,10 +115,12 @@ void print_losses(FILE *stream, const struct source *source)
             if (!stretch.pulses)
                 continue;
             print(stream, "%s: ", source->label);
-            print_coloured(stream, COLOUR_RED, "unreadable");
+            const char *computer = ht_decoder_stretch_computer(source->decoder, take, i);
+            print_coloured(stream, COLOUR_RED, computer ? "foreign" : "unreadable");
             print(stream, " computer signal from %s to %s", format_time(stretch.from_s).text,
                   format_time(stretch.to_s).text);
-            print(stream, source->takes > 1 ? " of take %u\n" : "\n", take + 1);
+            print(stream, source->takes > 1 ? " of take %u" : "", take + 1);
+            print(stream, computer ? ", which httape does not read: %s\n" : "\n", computer);
         }
     }
     if (ht_tape_count(source->tape) == 0)

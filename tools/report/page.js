@@ -26,7 +26,8 @@ function headline(lostPulses) {
 
 function showVerdict() {
   const lost = heard.flatMap((take, index) => take.stretches.filter(stretch => stretch.pulses)
-    .map(({from, to}) => `${clock(from)} to ${clock(to)}${heard.length > 1 ? ` in take ${index + 1}` : ''}`));
+    .map(({from, to, computer}) => `${clock(from)} to ${clock(to)}${heard.length > 1 ? ` in take ${index + 1}` : ''}` +
+      (computer ? ` (${computer})` : '')));
   const chips = Object.keys(STATUS_MEANINGS).map(status => {
     const count = tape.files.filter(file => file.status === status).length;
     return count > 0 && chip(status, `${count} ${status}`);
@@ -38,7 +39,9 @@ function showVerdict() {
       ` is ${file.status}`, file.advice[0] ? html('span', {class: 'quiet'}, ' – ', withOptions(file.advice[0])) : '.')),
     unsound.length > 8 && html('p', {}, `The other ${unsound.length - 8} are marked below.`),
     lost.length > 0 && html('p', {}, `Pulses that gave no file: ${lost.slice(0, 8).join(', ')}`,
-      lost.length > 8 && ` and ${lost.length - 8} more`, '. Another transfer, decoded with --takes, may read them.'),
+      lost.length > 8 && ` and ${lost.length - 8} more`, '.',
+      heard.some(take => take.stretches.some(stretch => stretch.pulses && !stretch.computer)) &&
+        ' Another transfer, decoded with --takes, may read them.'),
     !tape.files.length && html('p', {}, 'Play the recording: a computer tape is a loud, harsh buzz. ' +
       'If it is faint or dull, clean the head, set its azimuth and record again.'),
     heard.some(take => !take.rate) && html('p', {class: 'quiet'},

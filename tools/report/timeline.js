@@ -1,13 +1,23 @@
 // One take from end to end: its files, faults and other sound, over the level, speed and noise.
 
-const [SECONDS, LEVEL, SPEED, SIGNAL] = [0, 1, 2, 3]; // the columns of a reading
+// The columns of a reading.
+const [SECONDS, LEVEL, SPEED, SIGNAL, SWING, DIP, ECHO, SECOND, MENDS] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 
-// `span` is the least range shown, so that a steady value looks steady.
+// `span` is the least range shown, so that a steady value looks steady. What the receiver fitted is
+// charted only if it somewhere reaches the size `from`.
 const CHARTS = [
   {title: 'Level', column: LEVEL, scale: 1, unit: 'dBFS', guide: 0, span: [-30, 0], always: true},
   {title: 'Speed', column: SPEED, scale: 100, unit: '%', guide: 100, span: [95, 105]},
   {title: 'Above noise', column: SIGNAL, scale: 1, unit: 'dB', guide: 16, span: [10, 40]},
+  {title: 'Speed swing', column: SWING, scale: 100, unit: '%', guide: 0, span: [0, 20], from: 12},
+  {title: 'Deepest dip', column: DIP, scale: 1, unit: 'dB', guide: 0, span: [-12, 0], from: 6},
+  {title: 'Echo taken out', column: ECHO, scale: 100, unit: '%', guide: 0, span: [0, 30], from: 1},
+  {title: 'Older recording', column: SECOND, scale: 100, unit: '%', guide: 0, span: [0, 20], from: 1},
+  {title: 'Clicks and buffers', column: MENDS, scale: 1, unit: 'mended', guide: 0, span: [0, 4], from: 1},
 ];
+
+const chartsOf = readings => CHARTS.filter(chart =>
+  !chart.from || readings.some(r => r[SPEED] > 0 && Math.abs(r[chart.column] * chart.scale) >= chart.from));
 
 const hasValue = (chart, reading) => chart.always || reading[SPEED] > 0;
 const row = (label, track) => html('div', {class: 'row'}, html('div', {}, label), track);
@@ -41,7 +51,7 @@ function fileRow(take, index, length) {
       style: `left:${percent(from)};width:${percent(Math.min(to, length) - from)}`});
   const stretches = take.stretches.map(stretch => html('div', {
     class: `block ${stretch.pulses ? 'pulses' : 'other'}`,
-    ...placed(stretch, stretch.pulses ? 'Pulses that gave no file' : 'Other sound')}));
+    ...placed(stretch, stretch.computer || (stretch.pulses ? 'Pulses that gave no file' : 'Other sound'))}));
   const files = tape.files.filter(file => file.take === index).map(file =>
     fill(button(`block ${file.status}`, () => showFile(file), file.title),
       placed(file, `${file.title}: ${file.status}`), []));
@@ -61,7 +71,7 @@ function axisRow(length) {
 }
 
 function describeReading(reading) {
-  return joined(clock(reading[SECONDS]), ...CHARTS.filter(chart => hasValue(chart, reading)).map(chart =>
+  return joined(clock(reading[SECONDS]), ...chartsOf([reading]).filter(chart => hasValue(chart, reading)).map(chart =>
     `${chart.title.toLowerCase()} ${(reading[chart.column] * chart.scale).toFixed(1)} ${chart.unit}`));
 }
 
@@ -93,7 +103,7 @@ function addCursor(rows, readout, readings, length) {
 function timeline(take, index) {
   const length = takeLength(take);
   const readout = html('span', {class: 'small grows readout', 'aria-live': 'polite'});
-  const charts = html('div', {class: 'charts'}, CHARTS.map(chart => chartRow(chart, take, length)));
+  const charts = html('div', {class: 'charts'}, chartsOf(take.readings).map(chart => chartRow(chart, take, length)));
   if (take.readings.length) addCursor(charts, readout, take.readings, length);
   const key = (tone, text) => html('span', {class: 'small quiet'}, html('span', {class: `swatch ${tone}`}), text);
   const title = tape.takes.length > 1 ? `Take ${index + 1}: ${take.name}` : 'The recording';
