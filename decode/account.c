@@ -20,6 +20,7 @@ static const double NEXT_TO_FILE_S = 0.7;
 static const double LOADER_WITHIN_S = 6;
 static const double STEP_S = (double)HT_FRAME_SAMPLES / HT_WORKING_RATE_HZ;
 static const float COMB_SHARE = 0.15F;
+static const float ROOM_LIKENESS = 0.64F; /* in a room, the least wow changes the whole spectrum */
 
 /* The maker with most votes between two times. One vote for no known computer is too little. */
 static ht_maker elect(const ht_take *take, double from_s, double to_s)
@@ -57,7 +58,7 @@ typedef struct {
  * lines. Speech and music change too often for either. */
 static void hear_point(listening *l, const ht_survey *survey, const ht_survey_point *point, const ht_reading *reading)
 {
-    const ht_sound sound = ht_survey_sound(survey, point);
+    const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
     const float power = point->traits.power;
     const bool as_loud = power < 3 * l->tone_power && 4 * power > l->tone_power;
     l->changes = sound == HT_SOUND_CHANGING ? l->changes + 1 : 0;
@@ -68,7 +69,7 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
         l->tone = 0;
     }
     l->data = sound == HT_SOUND_BROAD && l->tone >= TONE_POINTS ? l->data + 1 : 0;
-    const bool has_comb = sound != HT_SOUND_HISS && sound != HT_SOUND_TONE && point->traits.lines > COMB_SHARE;
+    const bool has_comb = sound != HT_SOUND_HISS && point->traits.lines > COMB_SHARE;
     l->comb = has_comb && l->changes < 2 ? l->comb + !l->changes : 0;
     const bool same_speed = fabs(reading->speed - l->speed) < STEADY_SPEED * l->speed;
     l->cells = reading->signal_db > STEADY_FROM_DB && same_speed ? l->cells + 1 : 0;

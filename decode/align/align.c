@@ -9,6 +9,7 @@ enum {
 
 static const float OFF_ANCHOR = 1e-12F;
 static const float WRONG_START_BIT = 1e-4F;
+static const float NEGLIGIBLE = 3e-10F; /* beside the chance of a miscount, which every cell has */
 static const float COMPENSATED = 1e-3F; /* a miscount between anchors needs a second to hide it */
 /* The odds that a step must have to take whole bytes. Below them, the record's numbers are more
  * likely wrong, as when a program has been at its own links. */
@@ -28,11 +29,20 @@ typedef struct {
     float miscount, harm;
 } choice;
 
+/* The passes stop only at steps where something may have happened, and once a byte. */
+typedef struct {
+    int step;
+    float slipped; /* the odds of a joint that left no trace, in the quiet steps after it */
+    lanes seen;    /* what it and those say of the lane */
+    lanes forward;
+} stop;
+
 typedef struct {
     const ht_timing *timing;
     int stride;
-    lanes *forward;
     choice *choices;
+    stop *stops;
+    int stop_count;
 } aligner;
 
 static int phase_of(const aligner *a, int k, int lane)
@@ -51,29 +61,59 @@ static inline float total_of(const lanes *weights)
     return ((w[0] + w[4]) + (w[1] + w[5])) + ((w[2] + w[6]) + (w[3] + w[7])) + w[8];
 }
 
-/* What the cell itself says of its phase. */
-static inline void observe(const aligner *a, int k, lanes *weights)
+static inline lanes product(const lanes *a, const lanes *b)
 {
-    if (a->stride == 8 && !a->choices[k].anchored)
-        return;
-    const int first = lane_of(a, k, 0);
-    const int llr = (int)a->timing->cells->at[a->timing->steps[k].cell].llr;
-    if (a->stride > 8)
-        weights->of[first] *= 2 * (llr > 0 ? ht_error_chance(llr) + WRONG_START_BIT : 1 - ht_error_chance(llr));
-    for (int lane = 0; lane < a->stride && a->choices[k].anchored; lane++)
-        weights->of[lane] *= lane == first ? 1 : OFF_ANCHOR;
+    lanes both;
+    for (int lane = 0; lane < HT_PHASES_MAX; lane++)
+        both.of[lane] = a->of[lane] * b->of[lane];
+    return both;
 }
 
-/* Carries the weights over step `k`, either way, and scales them to a total of about 1. */
-static inline lanes carry(const aligner *a, int k, const lanes *from, bool backwards)
+/* What the cell itself says of its phase. `first` is the lane in which it starts a byte. */
+static inline void observe(const aligner *a, int k, int first, lanes *seen)
+{
+    const int llr = (int)a->timing->cells->at[a->timing->steps[k].cell].llr;
+    const float wrong = a->stride > 8 && abs(llr) < 16 * HT_NAT ? ht_error_chance(llr) : 0;
+    if (a->stride > 8)
+        seen->of[first] *= 2 * (llr > 0 ? wrong + WRONG_START_BIT : 1 - wrong);
+    for (int lane = 0; a->choices[k].anchored && lane < a->stride; lane++)
+        seen->of[lane] *= lane == first ? 1 : OFF_ANCHOR;
+}
+
+static bool list_stops(aligner *a)
 {
     const ht_timing *t = a->timing;
+    int room = t->count / a->stride + 2;
+    for (int k = 0; k < t->count; k++)
+        room += !t->steps[k].quiet;
+    stop *at = a->stops = malloc((size_t)room * sizeof *at);
+    for (int k = 0, first = 0; at && k < t->count; k++, first = (first ? first : a->stride) - 1) {
+        const ht_step *step = &t->steps[k];
+        if (first == 0 || !step->quiet) {
+            at = a->stops + a->stop_count++;
+            *at = (stop){k, 0, {{1, 1, 1, 1, 1, 1, 1, 1, a->stride > 8}}, {{0}}};
+        } else {
+            const int late = first + t->late_phase;
+            const float scale = 1 / step->inside;
+            at->seen.of[late < a->stride ? late : 0] *= step->between * scale;
+            at->slipped += t->traceless * ht_minf(scale, 1 / step->between);
+        }
+        observe(a, k, first, &at->seen);
+    }
+    return a->stops != NULL;
+}
+
+/* Carries the weights over the step of a stop, either way, and scales them to a total of about 1. */
+static inline lanes carry(const aligner *a, const stop *at, const lanes *from, bool backwards)
+{
+    const ht_timing *t = a->timing;
+    const int k = at->step;
     const ht_step *step = &t->steps[k];
     const float total = total_of(from) + 1e-37F;
     lanes to = {{0}};
     if (ht_step_is_plain(t, k)) {
-        const float scale = 1 / (total * (step->inside + step->between));
-        const float slipped = ht_plain_slip(t, k) * total * scale;
+        const float weight = 1 / (step->inside + step->between), scale = weight / total;
+        const float slipped = ht_plain_slip(t, k) * weight + at->slipped;
         const int late = lane_of(a, k, t->late_phase);
         for (int lane = 0; lane < HT_PHASES_MAX; lane++)
             to.of[lane] = from->of[lane] * scale * (lane == late ? step->between : step->inside) + (lane < a->stride ? slipped : 0);
@@ -97,33 +137,34 @@ static void run_forward(const aligner *a, bool headed)
     lanes weights = {{1}};
     for (int lane = 1; lane < a->stride && !headed; lane++)
         weights.of[lane] = 1;
-    for (int k = 0; k < a->timing->count; k++) {
-        weights = k > 0 || headed ? carry(a, k, &weights, false) : weights;
-        observe(a, k, &weights);
-        a->forward[k] = weights;
+    for (stop *at = a->stops; at < a->stops + a->stop_count; at++) {
+        weights = at->step > 0 || headed ? carry(a, at, &weights, false) : weights;
+        weights = at->forward = product(&weights, &at->seen);
     }
 }
 
 /* A signal ends with a byte, or with a stray cell after one; or it is cut anywhere. */
 static void run_backward(const aligner *a)
 {
-    const int count = a->timing->count;
+    int k = a->timing->count;
     lanes weights = {{0}};
     for (int phase = 0; phase < a->stride; phase++)
-        weights.of[lane_of(a, count, phase)] = phase == 0 ? 1 : phase == 1 ? 0.1F : 0.01F;
-    for (int k = count - 1; k >= 0; k--) {
-        lanes both;
+        weights.of[lane_of(a, k, phase)] = phase == 0 ? 1 : phase == 1 ? 0.1F : 0.01F;
+    for (int i = a->stop_count - 1; i >= 0; i--) {
+        const stop *at = &a->stops[i];
+        lanes both = product(&weights, &at->forward);
         int best = 0;
-        for (int lane = 0; lane < HT_PHASES_MAX; lane++) {
-            both.of[lane] = weights.of[lane] * a->forward[k].of[lane];
+        for (int lane = 1; lane < a->stride; lane++)
             best = both.of[lane] > both.of[best] ? lane : best;
-        }
         const float own = both.of[best] + 1e-37F;
         both.of[best] = 0;
-        a->choices[k].lane = (uint8_t)best;
-        a->choices[k].misplaced = total_of(&both) / (total_of(&both) + own);
-        observe(a, k, &weights);
-        weights = carry(a, k, &weights, true);
+        const float misplaced = total_of(&both) / (total_of(&both) + own);
+        for (; k > at->step; k--) {
+            a->choices[k - 1].lane = (uint8_t)best;
+            a->choices[k - 1].misplaced = misplaced;
+        }
+        weights = product(&weights, &at->seen);
+        weights = carry(a, at, &weights, true);
     }
 }
 
@@ -140,10 +181,10 @@ static bool choose_slips(const aligner *a, bool headed)
     bool troubled = false;
     for (int k = 0, lane = 0; k < t->count; lane = a->choices[k++].lane) {
         choice *c = &a->choices[k];
-        const int shift = (c->lane + a->stride - lane) % a->stride;
+        const int shift = c->lane - lane + (c->lane < lane ? a->stride : 0);
         if (k == 0 && !headed) {
             c->slip = shift;
-        } else if (shift == 0 && ht_step_is_plain(t, k)) {
+        } else if (shift == 0 && (t->steps[k].quiet || ht_step_is_plain(t, k))) {
             c->miscount = t->joint * 0.02F / (t->steps[k].inside + t->steps[k].between);
         } else {
             const int phase = phase_before(a, k);
@@ -240,7 +281,9 @@ static void lay_out(const aligner *a, ht_alignment *out)
             surplus--;
             continue;
         }
-        ht_cell_doubt(&next.cell, c->misplaced / 2 + (next.cell.blank ? t->hidden : 0));
+        const float chance = c->misplaced / 2 + (next.cell.blank ? t->hidden : 0);
+        if (chance > NEGLIGIBLE)
+            ht_cell_doubt(&next.cell, chance);
         out->at[out->count++] = next;
     }
     const uint32_t end = out->count > 0 ? out->at[out->count - 1].cell.tick : 0;
@@ -252,10 +295,11 @@ bool ht_align(const ht_timing *timing, bool headed, const ht_anchor *anchors, in
               ht_alignment *alignment)
 {
     const size_t count = (size_t)timing->count + 1;
-    const aligner a = {timing, timing->stride, malloc(count * sizeof(lanes)), calloc(count, sizeof(choice))};
+    aligner a = {timing, timing->stride, calloc(count, sizeof(choice)), NULL, 0};
     *alignment = (ht_alignment){0};
-    if (a.forward && a.choices) {
+    if (a.choices)
         fit_counts(&a, anchors, anchor_count, true);
+    if (a.choices && list_stops(&a)) {
         run_forward(&a, headed);
         run_backward(&a);
         alignment->troubled = choose_slips(&a, headed);
@@ -267,7 +311,7 @@ bool ht_align(const ht_timing *timing, bool headed, const ht_anchor *anchors, in
     }
     if (alignment->at)
         lay_out(&a, alignment);
-    free(a.forward);
+    free(a.stops);
     free(a.choices);
     return alignment->at != NULL;
 }

@@ -180,6 +180,7 @@ static float pause_weight(const ht_timing *t, int k)
 
 static void weigh_steps(ht_timing *t)
 {
+    t->traceless = t->joint * any_length(2);
     const float gap_spread = sqrtf(ht_square(t->spread) + ht_square(t->gap / 4));
     for (int k = 0; k < t->count; k++) {
         ht_step *step = &t->steps[k];
@@ -188,6 +189,8 @@ static void weigh_steps(ht_timing *t)
         const float late = is_usual ? step->late : lasting_lateness(t, k);
         step->inside = on_time(late, spread);
         step->between = on_time(step->late - t->gap, ht_maxf(spread, gap_spread)) + pause_weight(t, k);
+        const ht_cell *cell = cell_of(t, k);
+        step->quiet = is_usual && step->inside + step->between > 0.5F && !cell->seam && (t->even || abs(cell->llr) > 16 * HT_NAT);
         if (!is_usual)
             step->between += on_time(late - t->gap, spread) / 2 + step->inside / 2;
     }
@@ -226,7 +229,7 @@ static float miscounted(const ht_timing *t, int k)
 
 float ht_plain_slip(const ht_timing *timing, int k)
 {
-    return timing->joint * any_length(2) + miscounted(timing, k) / 2;
+    return timing->traceless + miscounted(timing, k) / 2;
 }
 
 static float hole_weight(const ht_timing *t, int k, int slip)

@@ -20,6 +20,7 @@ typedef struct {
     int cell;
     float late;            /* in cells, erased ones included */
     float inside, between; /* the weight of losing no cell: within a byte, and after one */
+    bool quiet;            /* it is on time, and its cell is sure */
 } ht_step;
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     int count;
     float gap, spread;        /* that gap, and the standard error of all lateness; in cells */
     float joint, hole, pause; /* their chances on this tape */
+    float traceless;          /* the weight of any one slip at a quiet step */
     float hidden;             /* that a blank cell has lost its pulse without a trace */
 } ht_timing;
 

@@ -87,7 +87,7 @@ static bool is_settled(const contest *c)
     return c->best.estimate.proven && c->best.fit.misfit < PLAIN_MISFIT && c->best.fit.breaks <= 1;
 }
 
-static void enter_seeds(contest *c, const ht_modem *only)
+static void enter_seeds(contest *c, const ht_modem *only, int most)
 {
     ht_seed seeds[HT_MODEM_COUNT * HT_SEEDS_MAX];
     int count = 0;
@@ -97,7 +97,7 @@ static void enter_seeds(contest *c, const ht_modem *only)
             count += modem->modulation->seed(modem, c->probe, seeds + count);
     }
     float highest = 0;
-    for (int tried = 0; tried < MOST_TRIED && count > 0; tried++) {
+    for (int tried = 0; tried < most && count > 0; tried++) {
         ht_seed *top = seeds;
         for (int i = 1; i < count; i++)
             top = seeds[i].promise > top->promise ? &seeds[i] : top;
@@ -128,7 +128,7 @@ ht_outcome ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *fou
     }
     if (setup->earlier)
         enter(&c, train(&c, *setup->earlier, 2, &nats), 0);
-    enter_seeds(&c, setup->only);
+    enter_seeds(&c, setup->only, setup->brief ? 2 : MOST_TRIED);
     if (c.best.estimate.modem)
         *found = c.best.estimate;
     return (ht_outcome){c.best.estimate.modem != NULL, c.best.nats, noise_nats};

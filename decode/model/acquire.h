@@ -8,6 +8,7 @@ typedef struct {
     const ht_modem *only; /* NULL for any */
     /* Estimates that have served before, and compete with the guesses; either may be NULL. */
     const ht_estimate *current, *earlier;
+    bool brief; /* a signal is unlikely, so only the best guesses are tried */
 } ht_contest;
 
 typedef struct {

@@ -25,8 +25,9 @@ static guess best_speed(const ht_modem *modem, const ht_view *view, float off_sp
     const float longer = (float)(modem->cell_s[0] * HT_WORKING_RATE_HZ) * modem->middle[0];
     const float shorter = (float)(modem->cell_s[1] * HT_WORKING_RATE_HZ) / 2;
     guess best = {view, 1, 0};
+    float speed = modem->slowest;
     for (int step = 0; step < 44; step++) {
-        const float speed = modem->slowest * expf((float)step * (SPEED_STEP - 1));
+        speed *= step ? SPEED_STEP : 1;
         const float of_long = ht_view_share(view, longer / speed);
         const float of_short = of_long > 0.02F ? ht_view_share(view, shorter / speed) : 0;
         const float promise = (of_long + of_short) * ht_minf(ht_minf(of_long, of_short) / SCARCEST, 1) - off_speed * fabsf(ht_log(speed));

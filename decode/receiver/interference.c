@@ -3,11 +3,12 @@
 #include "decode/receiver/state.h"
 
 #include "decode/cancel/other.h"
+#include "decode/dsp/toeplitz.h"
 
 #include <stdlib.h>
 
 enum {
-    STEADY_SLICES = 6,
+    STEADY_SLICES = 9,
     LEADER_SLICES = 14,
     LONGEST_PERIOD = 768, /* a byte at 250 baud */
     FIRST_WAIT = 2 * HOP,
@@ -15,6 +16,7 @@ enum {
 
 static const float SURE_ENOUGH = 2e-5F; /* wrong bits to expect in a slice */
 static const float FITS_WELL = 0.03F;
+static const float HISS_COLOUR = 1.9F; /* the prediction gain of hiss that the conditioner has shaped, at most */
 static const float FAINTEST_ECHO = 0.02F;
 
 struct ht_canceller {
@@ -59,6 +61,13 @@ void ht_shift_cleaned(ht_receiver *r, int64_t first)
         ht_move(c->buffer, c->buffer + (first - r->first), (int)(c->cleaned - first));
 }
 
+/* An echo or a second signal has the signal's own spectrum. */
+static bool leaves_hiss(const ht_estimate *estimate)
+{
+    float taps[8];
+    return estimate->modem && HISS_COLOUR * ht_whitener(estimate->noise_lags, 8, taps) > estimate->noise_lags[0];
+}
+
 static bool is_troubled(const slices *fits, int slice)
 {
     const ht_fit *fit = &fits->at[slice];
@@ -77,17 +86,18 @@ static bool is_periodic(const float *samples)
 static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
 {
     ht_interference *state = &r->interference;
+    const bool is_hiss = leaves_hiss(&r->estimate);
     int frames = 0, troubled = 0, slice = 0;
     for (int64_t at = r->cursor; at < to; at += SLICE, slice++) {
-        const ht_sound sound = ht_survey_sound(r->setup.survey, point_at(r, at));
+        const ht_sound sound = sound_at(r, at);
         if (slice < fits->count && fits->at[slice].varied && fits->at[slice].misfit < FITS_WELL / 2)
             state->clean_until = at + SLICE;
         state->kept_until = sound == HT_SOUND_BROAD ? state->kept_until : earlier(state->clean_until, at);
         state->tone_slices = sound == HT_SOUND_TONE ? state->tone_slices + 1 : 0;
-        if (state->tone_slices > LEADER_SLICES) /* what follows is another file */
+        if (state->tone_slices > LEADER_SLICES && at > state->tried) /* what follows is another file */
             state->wait = state->next = 0;
         frames = sound == HT_SOUND_BROAD && at >= state->next ? frames + 1 : 0;
-        troubled = frames > 0 ? troubled + is_troubled(fits, slice) : 0;
+        troubled = frames > 0 ? troubled + (!is_hiss && is_troubled(fits, slice)) : 0;
         if (frames < STEADY_SLICES || 2 * troubled <= frames)
             continue;
         if (!is_periodic(samples_at(r, at - (frames - 2) * SLICE)))
@@ -166,6 +176,7 @@ bool ht_mind_interference(ht_receiver *r, const slices *fits, int64_t to, bool e
     state->needs = from + HT_SEARCH_SAMPLES + HT_INVERSE_AHEAD;
     if (!ended && r->end < state->needs)
         return true;
+    state->tried = later(from, r->cursor);
     state->wait = later(2 * state->wait, FIRST_WAIT);
     state->next = from + state->wait;
     const ht_tuning *tuning = r->setup.tuning;

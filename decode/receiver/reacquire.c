@@ -10,13 +10,14 @@ enum {
     SPLIT_STEP = 512,
     LEADER_SLICES = 3,
     STEADY_GAP = 4 * SLICE,     /* the longest wait between two searches in steady sound, */
-    UNSTEADY_GAP = 16 * SLICE,  /* in speech, music and hiss, */
+    HISS_GAP = 16 * SLICE,      /* in hiss, */
+    UNSTEADY_GAP = 80 * SLICE,  /* in speech and music, */
     AUDIT_GAP = 16 * HOP,       /* and in a signal that fits poorly but as usual */
 };
 
 static const float SILENCE = 1e-13F;
 static const float POOR_FIT = 0.15F;
-static const float STEADY_RANGE = 2.2F; /* in power */
+static const float STEADY_RANGE = 1.2F; /* in power */
 static const float OVER_HISS = 1.4F;
 
 /* Where the new estimate should take over from the current one, for the most to be read. In a
@@ -72,16 +73,21 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
         r->watch.gap = r->watch.next = 0;
 }
 
-/* A tape's signal keeps its level, as speech and most music do not. */
-static bool is_steady(const float *samples, int count)
+/* A tape's signal keeps its spectrum, or in a room at least its level, as speech and music do not. */
+static bool is_steady(const ht_receiver *r, int64_t at)
 {
-    float least = INFINITY, most = 0;
-    for (int at = 0; at + 768 <= count; at += 768) {
-        const float power = ht_power(samples + at, 768);
-        least = ht_minf(least, power);
-        most = ht_maxf(most, power);
+    for (int64_t end = at + 3 * HT_FRAME_SAMPLES; at < end; at += HT_FRAME_SAMPLES) {
+        const ht_frame_traits *now = &point_at(r, at)->traits, *before = &point_at(r, at - HT_FRAME_SAMPLES)->traits;
+        const float range = ht_maxf(now->power, before->power) / ht_minf(now->power, before->power);
+        if (now->likeness < (range < STEADY_RANGE ? 0.75F : 0.93F))
+            return false;
     }
-    return most < STEADY_RANGE * least;
+    return true;
+}
+
+static bool is_hiss(const ht_receiver *r, int64_t at)
+{
+    return sound_at(r, at + SLICE) == HT_SOUND_HISS && sound_at(r, at + HT_PROBE_SAMPLES) == HT_SOUND_HISS;
 }
 
 /* Whether a search is due where nothing fits. Each vain one doubles the wait for the next. */
@@ -93,8 +99,10 @@ static bool is_due(const ht_receiver *r, int64_t at)
         return true;
     if (at < watch->searched + earlier(watch->gap, STEADY_GAP))
         return false;
-    return ht_power(samples_at(r, at), count) > OVER_HISS * watch->hiss_power &&
-           (watch->gap < SLICE || is_steady(samples_at(r, at), count));
+    const bool is_loud = ht_power(samples_at(r, at), count) > OVER_HISS * watch->hiss_power;
+    if (is_loud && watch->gap < SLICE && !is_hiss(r, at))
+        return true;
+    return (is_loud || at >= watch->searched + HISS_GAP) && is_steady(r, at - HT_FRAME_SAMPLES);
 }
 
 /* Whether the estimate reads data again after a slice that it does not explain. */
@@ -122,8 +130,11 @@ static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t 
     watch->monotone = fit->varied ? 0 : watch->monotone + 1;
     if (!explained) {
         watch->gap = was_steady ? 0 : watch->gap; /* what comes next may be anything */
-        return !recovers(r, fits, slice) && (was_steady || is_due(r, at));
+        return !recovers(r, fits, slice) && ((was_steady && !is_hiss(r, at + SLICE)) || is_due(r, at));
     }
+    const ht_modem *modem = r->estimate.modem;
+    if (fit->varied && fit->misfit < HT_GOOD_FIT / 2 && !modem->modulation->integrates)
+        r->estimate.proven |= !modem->is_alias(&fit->bits); /* no other signal passes for that */
     /* A leader fits many estimates, and one that has got used to a poor fit may be the wrong one.
      * At twice its period any file reads as ones, so equal bits are audited within the look-back.
      */
@@ -143,15 +154,17 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
     watch->next = at + 8 * watch->gap;
     r->estimate.proven |= fit && fit->varied && is_explained(&r->estimate, fit);
     const ht_contest contest = {r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
-                                r->earlier.modem && is_steady(probe.samples, probe.count) ? &r->earlier : NULL};
+                                r->earlier.modem && power > OVER_HISS * watch->hiss_power ? &r->earlier : NULL,
+                                !fit && watch->gap > SLICE && !is_steady(r, at - HT_FRAME_SAMPLES)};
     ht_estimate found;
-    if (power > SILENCE && ht_acquire(&probe, &contest, &found).found) {
+    /* A musical note fits as a leader. A true one can wait, as the look-back will get its end. */
+    if (power > SILENCE && ht_acquire(&probe, &contest, &found).found && (found.proven || is_steady(r, at))) {
         change_estimate(r, w, &found, at, end);
         return true;
     }
     if (!contest.current && (watch->hiss_power == 0 || power < watch->hiss_power))
         watch->hiss_power = power + SILENCE;
-    if (power < OVER_HISS * watch->hiss_power)
+    if (power < OVER_HISS * watch->hiss_power && point_at(r, at)->traits.power < 4 * watch->hiss_power)
         watch->gap = 0; /* any sound that follows is news */
     return false;
 }

@@ -56,7 +56,7 @@ static void ask_maker(ht_receiver *r, const slices *fits, int64_t to)
         const ht_fit *fit = &fits->at[slice];
         const bool explained = slice < fits->count && is_explained(&r->estimate, fit) && fit->heard > 0.9F;
         ht_survey_point *point = point_at(r, at);
-        const ht_sound sound = ht_survey_sound(r->setup.survey, point);
+        const ht_sound sound = sound_at(r, at);
         const bool is_known = explained && (!fit->varied || r->own_votes >= OWN_VOTES || (!r->estimate.modem->modulation->integrates && fit->misfit < 0.2F));
         r->own_votes = explained ? r->own_votes : 0;
         if (is_known || sound == HT_SOUND_HISS || sound == HT_SOUND_CHANGING)

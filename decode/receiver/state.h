@@ -33,7 +33,7 @@ typedef struct {
 
 /* When to look for an echo or a second signal. */
 typedef struct {
-    int64_t next, wait;
+    int64_t tried, next, wait;
     int64_t needs;       /* the samples up to here, before it can go on */
     int64_t clean_until; /* data was read surely up to here */
     int64_t kept_until;  /* the same before the sound last changed: that was another file */
@@ -111,6 +111,11 @@ static inline ht_survey_point *point_at(const ht_receiver *r, int64_t position)
 {
     const ht_survey *survey = r->setup.survey;
     return &survey->points[ht_clamp_int((int)(position / HT_FRAME_SAMPLES), 0, survey->count - 1)];
+}
+
+static inline ht_sound sound_at(const ht_receiver *r, int64_t position)
+{
+    return ht_survey_sound(r->setup.survey, point_at(r, position), 0.8F);
 }
 
 static inline ht_fit fit_between(window w, int64_t from, int64_t to)

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 static const float TONE_BREADTH = 0.09F, HISS_BREADTH = 0.9F;
-static const float STEADY_LIKENESS = 0.8F, STEADY_RANGE = 2;
+static const float STEADY_RANGE = 2;
 
 bool ht_survey_add(ht_survey *survey, ht_survey_point point)
 {
@@ -38,12 +38,12 @@ int ht_survey_index(const ht_survey *survey, double seconds)
     return low;
 }
 
-ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point)
+ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, float likeness)
 {
     const ht_frame_traits *now = &point->traits, *before = &point[point > survey->points ? -1 : 0].traits;
     if (now->breadth > HISS_BREADTH)
         return HT_SOUND_HISS;
-    if (now->likeness < STEADY_LIKENESS || now->power > STEADY_RANGE * before->power || before->power > STEADY_RANGE * now->power)
+    if (now->likeness < likeness || now->power > STEADY_RANGE * before->power || before->power > STEADY_RANGE * now->power)
         return HT_SOUND_CHANGING;
     return now->breadth < TONE_BREADTH ? HT_SOUND_TONE : HT_SOUND_BROAD;
 }
