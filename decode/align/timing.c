@@ -94,6 +94,9 @@ static void measure_rhythm(ht_timing *t, const ht_tuning *tuning)
     for (int k = 0; k < count; k++)
         sizes[k] = fabsf(t->steps[k * (t->count / count)].late);
     t->spread = ht_maxf(ht_quantile(sizes, count, 0.6F) / 0.9F, t->even ? LEAST_SPREAD : 2.5F * LEAST_SPREAD);
+    for (int k = 0; k < count; k++) /* no gap makes a cell early, so this side shows how it shakes */
+        sizes[k] = -t->steps[k * (t->count / count)].late;
+    t->spread = ht_maxf(t->spread, ht_minf(ht_quantile(sizes, count, 0.975F) / 2.3F, 0.1F));
     for (int i = 0; i < folds; i++)
         fold(t->steps + i * (t->count / folds), t->stride, gaps + i, leads + i);
     const float gap = ht_quantile(gaps, folds, 0.5F);
@@ -188,11 +191,11 @@ static void weigh_steps(ht_timing *t)
         const float spread = is_usual ? t->spread : spread_at(t, k);
         const float late = is_usual ? step->late : lasting_lateness(t, k);
         step->inside = on_time(late, spread);
-        step->between = on_time(step->late - t->gap, ht_maxf(spread, gap_spread)) + pause_weight(t, k);
+        const float gapped = on_time(step->late - t->gap, ht_maxf(spread, gap_spread));
+        const float odd = is_usual ? 0 : ht_maxf(on_time(late - t->gap, spread), step->inside);
+        step->between = (t->gap > 0 ? ht_maxf(gapped, odd) : step->inside) + pause_weight(t, k);
         const ht_cell *cell = cell_of(t, k);
         step->quiet = is_usual && step->inside + step->between > 0.5F && !cell->seam && (t->even || abs(cell->llr) > 16 * HT_NAT);
-        if (!is_usual)
-            step->between += on_time(late - t->gap, spread) / 2 + step->inside / 2;
     }
 }
 

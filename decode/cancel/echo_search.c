@@ -12,6 +12,7 @@ enum {
 };
 
 static const float LEAD = 0.06F;     /* in nats a sample, to be worth the filter */
+static const float RIVAL_WITHIN = 0.15F;
 static const float PROGRESS = 0.96F; /* of the misfit, to be worth another round */
 static const float GOOD_MISFIT = 0.03F, DONE_MISFIT = 0.008F;
 
@@ -154,11 +155,13 @@ bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work, const ht_ech
     const hunt h = {s, work, question, ht_clamp_int((question->count - HT_PROBE_SAMPLES) / 2, 0, HT_LESSON_MAX)};
     const float needed = choose_starts(&h) - LEAD * HT_PROBE_SAMPLES;
     s->best.nats = needed;
+    float first_nats = 0;
     for (int turn = 0; turn < HT_MODEM_COUNT && (s->best.nats == needed || s->best.estimate.misfit > GOOD_MISFIT); turn++) {
         ht_echo_start *start = s->starts;
         for (int m = 1; m < HT_MODEM_COUNT; m++)
             start = s->starts[m].nats < start->nats ? &s->starts[m] : start;
-        if (isinf(start->nats))
+        first_nats = turn ? first_nats : start->nats;
+        if (isinf(start->nats) || start->nats > first_nats + RIVAL_WITHIN * HT_PROBE_SAMPLES)
             break;
         start->nats = INFINITY;
         s->echo = start->echo;

@@ -8,7 +8,7 @@
 #include <math.h>
 
 enum {
-    TURNS = 5,
+    TURNS = 7,
     TRIES = 6,
 };
 
@@ -42,17 +42,19 @@ float ht_other_cancel(ht_workspace *work, ht_estimate *estimate, ht_estimate *ot
     const float *samples = pass->samples;
     const int count = pass->count;
     const float anchor = pass->used_anchor, before = ht_fit_measure(pass, 0, count).misfit;
-    float misfit = before, last = 2;
-    for (int turn = 0; turn < TURNS && misfit < PROGRESS * last && (turn < 2 || misfit > CLEAR); turn++) {
+    float misfit = before, both = 1, last = 2;
+    for (int turn = 0; turn < TURNS && both < PROGRESS * last && (turn < 2 || misfit > CLEAR); turn++) {
         const float *rest = take_out(pass, samples, &work->rests[0]);
         *estimate = turn > 0 ? learn(pass) : *estimate;
         ht_read(under, other, rest, count);
+        const float own = ht_fit_measure(under, 0, count).misfit;
         const float *clean = take_out(under, samples, &work->rests[1]);
         *other = learn(under);
         pass->anchor = anchor;
         ht_read(pass, estimate, clean, count);
-        last = misfit;
         misfit = ht_fit_measure(pass, 0, count).misfit;
+        last = both;
+        both = misfit + own / 2;
     }
     return misfit < 0.75F * before ? before - misfit : 0;
 }

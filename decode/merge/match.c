@@ -47,6 +47,21 @@ static ht_copy merge_into_better(const ht_copy *a, const ht_copy *b, ht_source s
     return ht_is_better(a, b) ? ht_merge(a, b, source, agreement) : ht_merge(b, a, source, agreement);
 }
 
+static bool is_sound(const ht_copy *copy, bool *failed)
+{
+    ht_file *file = ht_judge(copy, &ht_usual_tuning);
+    *failed |= !file;
+    const bool sound = file && ht_status_is_sound(ht_file_status(file));
+    ht_file_destroy(file);
+    return sound;
+}
+
+/* Two programs may share much. If they differ and each holds up alone, both are kept. */
+static bool are_two(const ht_copy *a, const ht_copy *b, const ht_agreement *agreement, bool *failed)
+{
+    return agreement->conflicts + agreement->jumps > 0 && is_sound(a, failed) && is_sound(b, failed);
+}
+
 /* Replaces `copy` by its union with `other`, and returns true, if both are one recording. */
 static bool absorb_channel(ht_copy *copy, const ht_copy *other)
 {
@@ -57,7 +72,7 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
         fabs(start_s(copy) - start_s(other)) < SAME_START_S && agreement.agreed > smaller_body(copy, other) / 4 &&
         agreement.conflicts < agreement.agreed / 8;
     const bool related =
-        merged.cells.failed || same_start || shares_content(copy, other, &agreement);
+        merged.cells.failed || ((same_start || shares_content(copy, other, &agreement)) && !are_two(copy, other, &agreement, &copy->cells.failed));
     const ht_copy *worse = ht_is_better(copy, other) ? other : copy;
     if (!related) {
         ht_cells_free(&merged.cells);
@@ -132,15 +147,6 @@ void ht_join_channel(ht_copies *take, ht_copy copy)
     ht_copies_insert(take, place, copy);
 }
 
-static bool is_sound(const ht_copy *copy, bool *failed)
-{
-    ht_file *file = ht_judge(copy, &ht_usual_tuning);
-    *failed |= !file;
-    const bool sound = file && ht_status_is_sound(ht_file_status(file));
-    ht_file_destroy(file);
-    return sound;
-}
-
 /* How well two copies from different takes fit, from 0 for not at all to 1. */
 static double take_fit(const ht_copy *a, const ht_copy *b, bool *failed)
 {
@@ -150,7 +156,7 @@ static double take_fit(const ht_copy *a, const ht_copy *b, bool *failed)
     ht_cells_free(&merged.cells);
     const int differences = agreement.conflicts + agreement.jumps;
     if (!shares_content(a, b, &agreement) ||
-        (differences > 0 && is_sound(a, failed) && is_sound(b, failed)))
+        are_two(a, b, &agreement, failed))
         return 0;
     return 1.0 / (1 + differences);
 }

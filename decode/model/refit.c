@@ -1,5 +1,6 @@
 #include "decode/model/refit.h"
 
+#include "decode/dsp/smooth.h"
 #include "decode/model/equaliser.h"
 
 #include <math.h>
@@ -77,10 +78,13 @@ static bool is_suspect(const ht_path *path, int k, stretch *s)
         return false;
     stretch near = {.faintest = 1, .slowest = 1, .fastest = 1};
     int heard = 0;
+    float loudest = 1;
     for (int i = k < NEAR_CELLS ? 0 : k - NEAR_CELLS; i <= k + NEAR_CELLS && i < path->count; i++) {
         heard += path->at[i].heard;
         near.faintest = ht_minf(near.faintest, path->at[i].heard ? path->at[i].level : 1);
+        loudest = ht_maxf(loudest, path->at[i].heard ? path->at[i].level : 1);
     }
+    near.faintest /= loudest;
     near.slowest = near.fastest = cell->pace;
     if (heard <= NEAR_CELLS || (near.faintest > FAINT_LEVEL && cell->pace < OFF_PACE && cell->pace > 1 / OFF_PACE))
         return false;
@@ -176,7 +180,7 @@ static float merge_paths(ht_path *path, ht_path *other, ht_path *out)
 }
 
 /* Returns whether it read any cell better. */
-static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, const stretch *s)
+static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, const stretch *s, const float *samples)
 {
     const float pace = estimate.length[0] / pass->estimate->length[0];
     const int k = ht_path_find(&pass->path, (float)s->from + 1);
@@ -185,7 +189,7 @@ static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, co
         spare->anchor = pass->path.at[k].time - (float)s->from;
         spare->anchor_pace = pass->path.at[k].pace / pace;
     }
-    ht_read(spare, &estimate, pass->samples + s->from, s->to - s->from);
+    ht_read(spare, &estimate, samples + s->from, s->to - s->from);
     for (ht_decision *cell = spare->path.at; cell < spare->path.at + spare->path.count; cell++) {
         cell->time += (float)s->from;
         cell->middle += (float)s->from;
@@ -194,16 +198,39 @@ static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, co
     return spare->path.count > 0 && merge_paths(&pass->path, &spare->path, &spare->merged) > ht_mean_length(&estimate);
 }
 
+/* An equaliser spreads the loud side of a sudden fade over the faint one. A two-level signal shows
+ * its gain in every sample, so that can be undone first; by the quieter side, to keep steps sharp. */
+static const float *even_out(ht_pass *pass, const stretch *s)
+{
+    const int radius = (int)(ht_mean_length(pass->estimate) * 0.6F), from = s->from - HT_PAD, count = s->to - from + HT_PAD;
+    float *even = ht_signal_of(&pass->stores.adapt[0]), *mean = ht_signal_of(&pass->stores.adapt[1]) + from;
+    for (int t = from; t < from + count; t++)
+        even[t] = fabsf(pass->samples[t]);
+    ht_running_mean(even + from, mean, count, radius);
+    const float usual = sqrtf(ht_power(mean, count)) + 1e-12F;
+    for (int i = 0; i < count; i++) {
+        const float before = mean[ht_clamp_int(i - radius, 0, i)], after = mean[ht_clamp_int(i + radius, i, count - 1)];
+        const float near = ht_maxf(fabsf(pass->samples[from + i]), fabsf(pass->samples[from + i - (i > 0)]));
+        const float gain = near > 2.5F * ht_minf(before, after) ? ht_maxf(mean[i], near / 2) : ht_minf(mean[i], (ht_minf(before, after) + mean[i]) / 2);
+        even[from + i] = pass->samples[from + i] * usual / ht_maxf(gain, usual / 12);
+    }
+    return even;
+}
+
 void ht_refit(ht_pass *pass, ht_pass *spare, int from, int to)
 {
     for (stretch s; from < to && find_stretch(pass, from, to, &s); from = ht_clamp_int(s.to - AROUND, from + AROUND, to)) {
+        const bool is_uneven = s.faintest < FAINT_LEVEL && pass->estimate->modem->modulation->integrates;
+        const float *samples = is_uneven ? even_out(pass, &s) : pass->samples;
+        if (is_uneven)
+            try_estimate(pass, spare, *pass->estimate, &s, samples);
         for (int step = 0; s.faintest < FAINT_LEVEL && step < DULL_STEPS; step++) {
-            if (!try_estimate(pass, spare, duller(pass->estimate, step), &s))
+            if (!try_estimate(pass, spare, duller(pass->estimate, step), &s, samples) && step > 0)
                 break;
         }
         for (int step = 1; step <= 3 && s.slowest > powf(1.26F, (float)step - 0.6F); step++)
-            try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, powf(1.26F, (float)step)), &s);
+            try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, powf(1.26F, (float)step)), &s, samples);
         if (s.fastest < 1 / OFF_PACE)
-            try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, ht_maxf(s.fastest, 0.6F)), &s);
+            try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, ht_maxf(s.fastest, 0.6F)), &s, samples);
     }
 }

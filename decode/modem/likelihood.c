@@ -6,7 +6,7 @@ static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
 static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
-static const float FADE_SPREAD = 0.45F;    /* of the level's logarithm, for each neper of roughness */
+static const float FADE_SPREAD = 0.2F;    /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float GAUSS = 0.92F;          /* log(sqrt(2 pi)) */
 
 /* What a window shows of its decision variables, for each bit. */
@@ -96,8 +96,9 @@ static float fade_density(const classes *c, const ht_decision *cell, const noise
                           float value)
 {
     const float least = 2 * cell->noise, gain = ht_maxf(value, least);
-    const float spread = FADE_SPREAD * cell->roughness + 0.05F;
-    const float foretold = -ht_square(ht_log(gain / cell->level) / spread) / 2 - ht_log(gain * spread) - GAUSS;
+    const float spread = FADE_SPREAD * cell->roughness + 0.1F;
+    const float below = cell->roughness > 0 ? ht_maxf(ht_log(cell->lowest / gain), 0) : 0;
+    const float foretold = -ht_square(below / spread) / 2 - ht_log(gain * (cell->roughness + 2.5F * spread));
     const float shown = value - 2 * least - cell->level / 20;
     const float notched = shown > 0 ? c->fade_nats - ht_log(cell->level) : -INFINITY;
     const float against = value < 0 ? noise_density(n, value, 1) - noise_density(n, 0, 1) : 0;

@@ -42,6 +42,7 @@ typedef struct {
 
     /* From the likelihood. */
     float level;     /* the gain at the decision variable */
+    float lowest;    /* and the least that the cells around it show */
     float roughness; /* how fast that changes here, in nepers */
     float noise;     /* the standard error of `value` */
     float llr;       /* log(P(1) / P(0)) */

@@ -109,7 +109,7 @@ static void fit_cells(ht_pass *pass, const float *model)
         const int to = ht_clamp_int((int)(cell->time + cell->length) + 1, from, pass->count);
         for (; done < from; done++)
             pass->residual[done] = z[done] * z[done] < 4 * usual ? z[done] : pass->estimate->noise;
-        float both = 0, own = 1e-9F, left = 0;
+        float both = 0, own = 1e-9F, left = 0, offset = 0;
         for (int t = from; t < to; t++) {
             both += z[t] * model[t];
             own += model[t] * model[t];
@@ -118,8 +118,10 @@ static void fit_cells(ht_pass *pass, const float *model)
         for (; done < to; done++) {
             pass->residual[done] = z[done] - cell->amplitude * model[done];
             left += ht_square(pass->residual[done]);
+            offset += pass->residual[done];
         }
-        cell->residual = left / (float)(to - from + (to == from));
+        const float size = (float)(to - from + (to == from));
+        cell->residual = left / size - ht_square(offset / size); /* an offset favours no reading */
     }
     ht_fill(pass->residual + done, pass->estimate->noise, pass->count + HT_NOISE_BLOCK - done);
 }
@@ -136,7 +138,7 @@ static float unit_gain(const ht_estimate *estimate)
 
 /* Appends how far each unit of a segment lies beyond its level, on its own side. */
 static int measure_units(const ht_pass *pass, const float *model, const ht_decision *cell,
-                         bool second, float *out)
+                         bool second, float *out, float *signs)
 {
     const float from = second ? cell->middle : cell->time;
     const float length = (second ? cell->time + cell->length : cell->middle) - from;
@@ -148,6 +150,7 @@ static int measure_units(const ht_pass *pass, const float *model, const ht_decis
         float sum = 0;
         for (; t < end; t++)
             sum += pass->equalised[t] - cell->level * model[t];
+        signs[i] = sign;
         out[i] = sign * sum / (float)(end > first ? end - first : 1);
     }
     return count;
@@ -162,7 +165,7 @@ static float timing_margin(const ht_estimate *e, const ht_decision *cell)
     return cell->bit ? 2 * place - 1 : 1 - 2 * place;
 }
 
-/* Any other reading inverts two units, so a cell is as sure as its weakest such pair. */
+/* Any other reading inverts a high unit and a low one, so a cell is as sure as its weakest such pair. */
 static void find_margins(ht_pass *pass, const float *model)
 {
     ht_path *path = &pass->path;
@@ -170,23 +173,29 @@ static void find_margins(ht_pass *pass, const float *model)
     const float scale = 1 / (2 * unit_gain(pass->estimate));
     float *units = ht_signal_of(&pass->stores.modem[1]);
     int *ends = (int *)ht_signal_of(&pass->stores.modem[2]), count = 0;
+    float *signs = ht_signal_of(&pass->stores.likelihood[0]);
+    ht_fill(signs - rival, 0, rival);
     ht_fill(units - rival, 0, rival);
     for (int k = 0; k < path->count; k++) {
         for (int second = 0; second < 2 && path->at[k].heard && count < UNITS_MAX - 8; second++)
-            count += measure_units(pass, model, &path->at[k], second, units + count);
+            count += measure_units(pass, model, &path->at[k], second, units + count, signs + count);
         ends[k] = count;
     }
     ht_fill(units + count, 0, rival);
+    ht_fill(signs + count, 0, rival);
     float squares = 4, pairs = 4;
     for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
         ht_decision *cell = &path->at[k];
         const float variance = ht_variance_at(pass, cell->middle);
         const float back = ht_follows(path, k) ? 1 : 0, on = ht_follows(path, k + 1) ? 1 : 0;
-        float least = ends[k] > from ? INFINITY : 0;
+        float least = ends[k] > from ? cell->level : 0;
         for (int i = from; i < ends[k]; i++) {
             const float before = units[i - rival] * (i - rival < from ? back : 1);
             const float after = units[i + rival] * (i + rival >= ends[k] ? on : 1);
-            least = ht_minf(least, scale * (units[i] + ht_minf(before, after)));
+            least = signs[i - rival] != signs[i] ? ht_minf(least, scale * (units[i] + before)) : least;
+            if (signs[i + rival] == signs[i])
+                continue;
+            least = ht_minf(least, scale * (units[i] + after));
             squares += ht_minf(ht_square(scale * (units[i] + after)) / variance, 12);
             pairs++;
         }

@@ -92,6 +92,7 @@ static void track_run(ht_pass *pass, const float *amplitude, int from, int count
         const float noise = sqrtf(variance), before = own[i - (i > 0)], next = own[i + (i + 1 < count)];
         const float between = own[i] + ahead * (next - own[i]);
         cell->level = ht_maxf(slow[i] + moves / (moves + variance) * (between - slow[i]), noise);
+        cell->lowest = ht_clamp(ahead > 0 ? ht_minf(own[i], next) : own[i], noise, cell->level);
         cell->roughness = ht_maxf(
             step_between(own[i], next, noise),
             ht_maxf(step_between(before, own[i], noise),

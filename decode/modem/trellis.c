@@ -32,7 +32,7 @@ typedef struct {
     const ht_code_graph *graph;
     survivor *pool;
     int used;
-    float length[ARCS_MAX], reach[ARCS_MAX], sharpness[ARCS_MAX], agility[ARCS_MAX];
+    float length[ARCS_MAX], reach[ARCS_MAX], overrun[ARCS_MAX], sharpness[ARCS_MAX], agility[ARCS_MAX];
     int first_arc[HT_NODES_MAX + 1];
     float bins_per_sample, unit, longest, weight, gap_nats;
 
@@ -63,6 +63,8 @@ static void prepare_arcs(search *s)
         const float room = arc->level == 0 ? 0.8F * e->length[0] : length;
         s->length[a] = length;
         s->reach[a] = ht_minf(STEP_REACH * room + 0.1F * s->unit * fabsf(arc->level) + 0.3F, 0.45F * length);
+        /* A long level has no longer rival, and a writer draws it out between two bytes. */
+        s->overrun[a] = arc->level != 0 && !arc->bit ? 0.55F * length : s->reach[a];
         s->sharpness[a] = 1 / ht_step_spread(e, length);
         s->agility[a] = s->pass->tuning->agility / ht_maxf(e->length[0], 44);
         s->longest = ht_maxf(s->longest, length);
@@ -121,7 +123,7 @@ static inline float follow(search *s, const survivor *from, int index, int a)
     while (events[next.event].time < due - reach)
         next.event++;
     int after_due = next.event;
-    for (const ht_event *e = events + next.event; e->time < due + reach; e++) {
+    for (const ht_event *e = events + next.event; e->time < due + from->pace * s->overrun[a]; e++) {
         after_due += e->time < due;
         if (e->sign != node->sign)
             continue;

@@ -134,7 +134,8 @@ static void restart(ht_receiver *r, int64_t trouble, const ht_estimate *estimate
     r->watch.searched = later(r->watch.searched, trouble + HOP / 2);
 }
 
-static bool cancel_echo(ht_receiver *r, int64_t from)
+/* Unless it leaves more than `misfit`. */
+static bool cancel_echo(ht_receiver *r, int64_t from, float misfit)
 {
     if (!r->canceller && (r->canceller = calloc(1, sizeof *r->canceller)))
         r->canceller->search = ht_echo_search_create();
@@ -144,27 +145,31 @@ static bool cancel_echo(ht_receiver *r, int64_t from)
         return false;
     const ht_echo_question question = {raw_from(r, from), search_length(r, from), r->setup.only, c->energy > 0 ? &c->echo : NULL,
                                        r->estimate.modem ? &r->estimate : NULL};
-    if (!ht_echo_search_run(c->search, r->work, &question))
+    if (!ht_echo_search_run(c->search, r->work, &question) || c->search->best.estimate.misfit > misfit)
         return false;
     c->echo = c->search->best.echo;
     ht_inverse_design(&c->inverse, &c->echo, &c->search->large);
     c->energy = ht_echo_energy(&c->echo) > FAINTEST_ECHO ? ht_echo_energy(&c->echo) : 0;
     c->cleaned = r->first;
+    r->other.modem = NULL;
     r->samples = c->energy > 0 ? c->buffer : r->buffer;
     restart(r, from, &c->search->best.estimate);
     return true;
 }
 
-static bool cancel_other(ht_receiver *r, int64_t from)
+/* An echo passes for a second signal too, and is the simpler cause. */
+static void cancel(ht_receiver *r, int64_t from)
 {
+    const ht_tuning *tuning = r->setup.tuning;
     const int count = (int)(earlier(from + HOP / 2, earlier(r->cursor + HOP + AHEAD - HT_PAD, r->end)) - from);
     ht_pair pair;
-    if (count < HT_PROBE_SAMPLES || !ht_pair_find(r->work, samples_at(r, from), count, r->setup.only, r->estimate.modem ? &r->estimate : NULL, &pair))
-        return false;
+    const bool is_pair = tuning->cancels_others && count >= HT_PROBE_SAMPLES &&
+        ht_pair_find(r->work, samples_at(r, from), count, r->setup.only, r->estimate.modem ? &r->estimate : NULL, &pair);
+    if ((tuning->cancels_echo && cancel_echo(r, from, is_pair ? ht_maxf(pair.first.misfit, FITS_WELL) : 1)) || !is_pair)
+        return;
     restart(r, from, &pair.first);
     r->other = pair.second;
     r->interference.other_until = from + HOP;
-    return true;
 }
 
 bool ht_mind_interference(ht_receiver *r, const slices *fits, int64_t to, bool ended)
@@ -179,9 +184,7 @@ bool ht_mind_interference(ht_receiver *r, const slices *fits, int64_t to, bool e
     state->tried = later(from, r->cursor);
     state->wait = later(2 * state->wait, FIRST_WAIT);
     state->next = from + state->wait;
-    const ht_tuning *tuning = r->setup.tuning;
-    if (!(tuning->cancels_others && cancel_other(r, from)) && tuning->cancels_echo)
-        cancel_echo(r, from);
+    cancel(r, from);
     return true;
 }
 

@@ -158,11 +158,12 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
                                 !fit && watch->gap > SLICE && !is_steady(r, at - HT_FRAME_SAMPLES)};
     ht_estimate found;
     /* A musical note fits as a leader. A true one can wait, as the look-back will get its end. */
-    if (power > SILENCE && ht_acquire(&probe, &contest, &found).found && (found.proven || is_steady(r, at))) {
+    const bool fits = power > SILENCE && ht_acquire(&probe, &contest, &found).found;
+    if (fits && (found.proven || is_steady(r, at + HT_FRAME_SAMPLES))) {
         change_estimate(r, w, &found, at, end);
         return true;
     }
-    if (!contest.current && (watch->hiss_power == 0 || power < watch->hiss_power))
+    if (!contest.current && !fits && (watch->hiss_power == 0 || power < watch->hiss_power))
         watch->hiss_power = power + SILENCE;
     if (power < OVER_HISS * watch->hiss_power && point_at(r, at)->traits.power < 4 * watch->hiss_power)
         watch->gap = 0; /* any sound that follows is news */

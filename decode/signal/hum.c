@@ -56,13 +56,14 @@ void ht_hum_notch(float (*spectrum)[2], double bin_hz)
     float power[BINS];
     windowed_power(spectrum, power);
     for (int mains_hz = 50; mains_hz <= 60; mains_hz += 10) {
-        bool humming = false;
+        float strongest = 0; /* of the lowest three */
         for (int harmonic = 1; harmonic * mains_hz < TOP_HZ; harmonic++) {
             float bin = (float)(harmonic * mains_hz / bin_hz);
-            if ((humming || harmonic <= 3) && find_line(power, &bin)) {
+            if ((strongest == 0 && harmonic > 3) || !find_line(power, &bin))
+                continue;
+            strongest = ht_maxf(strongest, harmonic <= 3 ? power[ht_round(bin)] : 0);
+            if (power[ht_round(bin)] < PROMINENCE * strongest)
                 notch(spectrum, bin, (float)(NOTCH_HZ / bin_hz));
-                humming = true;
-            }
         }
     }
 }

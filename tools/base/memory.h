@@ -9,4 +9,7 @@ void *allocate(size_t count, size_t size) __attribute__((returns_nonnull)); /* z
 /* Returns `items` with room for one more than `count`. */
 void *grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 
+/* Asks the C library not to hand large blocks back at once, as each file needs them again. */
+void keep_freed_memory(void);
+
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/base/memory.h"
 #include "tools/base/suggestion.h"
 #include "tools/commands/command.h"
 #include "tools/output/save.h"
@@ -156,6 +157,7 @@ int main(int count, char **words)
 {
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     signals_install();
+    keep_freed_memory();
     enum outcome outcome = run(count - 1, words + 1);
     progress_clear();
     if (!flush_results()) {
