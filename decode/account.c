@@ -20,7 +20,7 @@ static const double NEXT_TO_FILE_S = 0.7;
 static const double LOADER_WITHIN_S = 6;
 static const double STEP_S = (double)HT_FRAME_SAMPLES / HT_WORKING_RATE_HZ;
 static const float COMB_SHARE = 0.15F;
-static const float ROOM_LIKENESS = 0.64F; /* in a room, the least wow changes the whole spectrum */
+static const float ROOM_LIKENESS = 0.74F; /* in a room, the least wow changes the whole spectrum */
 
 /* The maker with most votes between two times. One vote for no known computer is too little. */
 static ht_maker elect(const ht_take *take, double from_s, double to_s)
@@ -60,7 +60,7 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
 {
     const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
     const float power = point->traits.power;
-    const bool as_loud = power < 3 * l->tone_power && 4 * power > l->tone_power;
+    const bool as_loud = power < 10 * l->tone_power && 8 * power > l->tone_power;
     l->changes = sound == HT_SOUND_CHANGING ? l->changes + 1 : 0;
     if (sound == HT_SOUND_TONE) {
         l->tone = as_loud && l->data == 0 ? l->tone + 1 : 1;

@@ -281,7 +281,7 @@ static void lay_out(const aligner *a, ht_alignment *out)
             surplus--;
             continue;
         }
-        const float chance = c->misplaced / 2 + (next.cell.blank ? t->hidden : 0);
+        const float chance = c->misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
         if (chance > NEGLIGIBLE)
             ht_cell_doubt(&next.cell, chance);
         out->at[out->count++] = next;

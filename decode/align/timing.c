@@ -57,12 +57,19 @@ static void remove_pattern_shift(ht_timing *t)
     float late[PATTERNS][EACH], shift[PATTERNS];
     int counts[PATTERNS] = {0};
     for (int turn = 0; turn < 2; turn++) {
-        for (int k = 0, pattern = 0; k < t->count; k++) {
-            pattern = (2 * pattern + (cell_of(t, k)->llr > 0)) % PATTERNS;
+        uint32_t bits = 0;
+        for (int k = 0, next = 0; k < t->count; k++) {
+            bits = bits << 1 | (cell_of(t, k)->llr > 0);
+            const unsigned pattern = bits % PATTERNS;
             if (turn)
                 t->steps[k].late -= shift[pattern];
-            else if (counts[pattern] < EACH && k % (t->count / 2048 * 6 + 1) == 0)
+            if (turn || k < next)
+                continue;
+            /* Where bytes repeat, a pattern is tied to the gap after them. */
+            const bool repeats = ((bits ^ bits >> t->stride) & 0x1FF) == 0;
+            if (counts[pattern] < EACH && !repeats && k % t->stride != t->late_phase)
                 late[pattern][counts[pattern]++] = t->steps[k].late;
+            next = k + t->count / 2048 * 6 + 1;
         }
         for (int i = 0; i < PATTERNS && !turn; i++)
             shift[i] = counts[i] >= 8 ? ht_clamp(ht_quantile(late[i], counts[i], 0.42F), -0.15F, 0.15F) : 0;
@@ -115,10 +122,20 @@ static float lasting_lateness(const ht_timing *t, int k)
     return least;
 }
 
+/* A writer stops and starts at full level; a dropout fades out or in. */
+static bool has_faded(const ht_timing *t, int k)
+{
+    const int after = t->steps[k].cell, before = k > 0 ? t->steps[k - 1].cell + 1 : 0;
+    const double around = fmin(ht_cells_level_db(t->cells, before - 40, before - 8),
+                               ht_cells_level_db(t->cells, after + 8, after + 40));
+    return k > 0 && fmin(ht_cells_level_db(t->cells, before - 2, before),
+                         ht_cells_level_db(t->cells, after, after + 2)) < around - FADED_DB;
+}
+
 /* What has happened once on a tape is likely to happen again. */
 static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
 {
-    float joints = 0, gaps = 0, wiped = 0, notched = 0;
+    float joints = 0, gaps = 0, wiped = 0, notched = 0, cuts = 0;
     for (int k = 1; k < t->count; k++) {
         const ht_cell *cell = cell_of(t, k);
         const float late = t->steps[k].late;
@@ -128,6 +145,7 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
             continue;
         gaps += (float)(late > GAP_FROM);
         joints += (float)(lasting_lateness(t, k) < -ODD_FROM * t->spread);
+        cuts += (float)(k > 2 && k + 4 < t->count && cell->broken && late < 2.5F && !has_faded(t, k));
         /* A hole of one cell inside a byte is a speck too. */
         wiped += (float)(t->even && fabsf(late - 1) < 3 * t->spread + t->gap);
     }
@@ -137,6 +155,8 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
     t->hole = tuning->hole + gaps / 2 / cells;
     t->pause = tuning->pause + gaps / 2 / cells * (float)t->stride;
     t->hidden = tuning->hidden_speck * room * room * (wiped + (notched > 0 ? 0.3F : 0)) / cells;
+    if (!t->even) /* a cut of just the right length makes a short cycle of a long one */
+        t->hidden = tuning->hidden_speck * cuts / cells;
 }
 
 /* Student's t, with 9 degrees of freedom. */
@@ -161,16 +181,6 @@ static float spread_at(const ht_timing *t, int k)
 static float any_length(float cells)
 {
     return 0.1F / ht_maxf(fabsf(cells), 0.05F);
-}
-
-/* A writer stops and starts at full level; a dropout fades out or in. */
-static bool has_faded(const ht_timing *t, int k)
-{
-    const int after = t->steps[k].cell, before = k > 0 ? t->steps[k - 1].cell + 1 : 0;
-    const double around = fmin(ht_cells_level_db(t->cells, before - 40, before - 8),
-                               ht_cells_level_db(t->cells, after + 8, after + 40));
-    return k > 0 && fmin(ht_cells_level_db(t->cells, before - 2, before),
-                         ht_cells_level_db(t->cells, after, after + 2)) < around - FADED_DB;
 }
 
 static float pause_weight(const ht_timing *t, int k)

@@ -33,7 +33,7 @@ typedef struct {
     float gap, spread;        /* that gap, and the standard error of all lateness; in cells */
     float joint, hole, pause; /* their chances on this tape */
     float traceless;          /* the weight of any one slip at a quiet step */
-    float hidden;             /* that a blank cell has lost its pulse without a trace */
+    float hidden;             /* that a cell was changed without a trace: a blank, or a short cycle */
 } ht_timing;
 
 /* Returns false when memory runs out. The caller frees timing->steps. */

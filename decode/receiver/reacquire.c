@@ -17,7 +17,7 @@ enum {
 
 static const float SILENCE = 1e-13F;
 static const float POOR_FIT = 0.15F;
-static const float STEADY_RANGE = 1.2F; /* in power */
+static const float CONSTANT_RANGE = 1.07F, STEADY_RANGE = 1.25F; /* in power */
 static const float OVER_HISS = 1.4F;
 
 /* Where the new estimate should take over from the current one, for the most to be read. In a
@@ -79,7 +79,7 @@ static bool is_steady(const ht_receiver *r, int64_t at)
     for (int64_t end = at + 3 * HT_FRAME_SAMPLES; at < end; at += HT_FRAME_SAMPLES) {
         const ht_frame_traits *now = &point_at(r, at)->traits, *before = &point_at(r, at - HT_FRAME_SAMPLES)->traits;
         const float range = ht_maxf(now->power, before->power) / ht_minf(now->power, before->power);
-        if (now->likeness < (range < STEADY_RANGE ? 0.75F : 0.93F))
+        if (now->likeness < (range < CONSTANT_RANGE ? 0.5F : range < STEADY_RANGE ? 0.82F : 0.95F))
             return false;
     }
     return true;

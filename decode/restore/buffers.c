@@ -40,17 +40,17 @@ static inline uint32_t tag_of(uint64_t key)
     return (uint32_t)(key >> 19) & ~(uint32_t)POSITION_MASK;
 }
 
-static int longest_zeros(const float *samples, int from, int to)
+static int count_silences(const float *samples, int from, int to)
 {
-    int longest = 0;
+    int count = 0;
     for (int t = from, run = 0; t < to; t++) {
         run = samples[t] == 0 ? run + 1 : 0;
-        longest = run > longest ? run : longest;
+        count += run == KEY;
     }
-    return longest;
+    return count;
 }
 
-/* Zeros are put in only where there are no others like them around. Moves `*at` past them. */
+/* Zeros are put in only where there are hardly any like them around. Moves `*at` past them. */
 static ht_surplus silence_at(const ht_buffer_watch *watch, const ht_raw *raw, int *at)
 {
     const float *x = raw->samples;
@@ -64,10 +64,9 @@ static ht_surplus silence_at(const ht_buffer_watch *watch, const ht_raw *raw, in
     const int count = to - from;
     if (count < SHORTEST_S / 1.5 * watch->rate_hz || count > longest || from < around || to + around > raw->count)
         return (ht_surplus){0};
-    const int others = longest_zeros(x, from - around, from) + longest_zeros(x, to, to + around);
-    if (others < KEY && count > 3 * others + 8)
+    if (count_silences(x, from - around, from) + count_silences(x, to, to + around) <= 1)
         return (ht_surplus){from, count, HT_MEND_SILENCE};
-    *at = to + (count > 8 * others ? 0 : around);
+    *at = to + around;
     return (ht_surplus){0};
 }
 

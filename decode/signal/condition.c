@@ -148,6 +148,25 @@ HT_WIDE static void weigh_bins(fftwf_complex *restrict spectrum, const float *re
     }
 }
 
+/* With the last frame's. Each band takes in those that a little wow moves its lines to. */
+static float compare_spectrum(ht_conditioner *c, const float *powers)
+{
+    float pooled[BANDS], total = 0, likeness = 0;
+    for (int band = 0; band < BANDS; band++) {
+        const int reach = 1 + band / 80;
+        pooled[band] = 0;
+        for (int i = band > reach ? band - reach : 0; i <= band + reach && i < BANDS; i++)
+            pooled[band] += powers[i];
+        total += pooled[band];
+    }
+    for (int band = 0; band < BANDS; band++) {
+        const float size = sqrtf(pooled[band] / total);
+        likeness += size * c->sizes[band];
+        c->sizes[band] = size;
+    }
+    return likeness;
+}
+
 HT_WIDE static void describe_spectrum(ht_conditioner *c, ht_frame_traits *traits)
 {
     float powers[BANDS], total = 1e-30F, entropy = 0;
@@ -159,13 +178,9 @@ HT_WIDE static void describe_spectrum(ht_conditioner *c, ht_frame_traits *traits
         powers[band] = (sums[0] + sums[1]) + (sums[2] + sums[3]) + 1e-30F;
         total += powers[band];
     }
-    traits->likeness = 0;
-    for (int band = 0; band < BANDS; band++) {
-        const float share = powers[band] / total, size = sqrtf(share);
-        entropy -= share * ht_log(share + 1e-30F);
-        traits->likeness += size * c->sizes[band];
-        c->sizes[band] = size;
-    }
+    traits->likeness = compare_spectrum(c, powers);
+    for (int band = 0; band < BANDS; band++)
+        entropy -= powers[band] / total * ht_log(powers[band] / total + 1e-30F);
     traits->lines = 0;
     for (int band = 4; band < BANDS - 4; band++) {
         const float beside = (powers[band - 4] + powers[band - 3]) + (powers[band + 3] + powers[band + 4]);

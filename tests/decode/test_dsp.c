@@ -90,7 +90,7 @@ static double conditioned_gain(double rate_hz, double tone_hz)
     ht_frame frame = {0};
     size_t done = 0;
     for (int frames = 0; frames<2; frames += frame.count> 0)
-        done += ht_conditioner_feed(conditioner, in + done, 1, count - done, &frame);
+        done += ht_conditioner_feed(conditioner, in + done, count - done, &frame);
     double in_phase = 0;
     double power = 0;
     for (int i = 0; i < frame.count; i++) {

@@ -1,6 +1,6 @@
-/* Repair, merging and judging, on soft bits that are made by hand. */
+/* Repair, merging and judging, on soft bits that are written out in the test. */
 #include "decode/judge/judge.h"
-#include "decode/merge/kin.h"
+#include "decode/merge/match.h"
 #include "decode/merge/merge.h"
 #include "tests/support/rig.h"
 
@@ -25,10 +25,10 @@ static ht_copy make_copy(ht_bytes bytes, ht_kind kind)
 {
     ht_copy copy = {.machine = HT_MACHINE_HT, .headed = true, .complete = true, .kind = kind};
     for (size_t bit = 0; bit < 8 * bytes.size; bit++) {
-        const int16_t evidence = bytes.data[bit / 8] << bit % 8 & 0x80 ? HT_SUREST : -HT_SUREST;
+        const int8_t llr = bytes.data[bit / 8] << bit % 8 & 0x80 ? HT_SUREST : -HT_SUREST;
         ht_cells_add(
             &copy.cells,
-            (ht_cell){.seconds = 0.002 * (double)bit, .evidence = evidence, .own = evidence});
+            (ht_cell){.tick = (uint32_t)(88 * bit + 1), .llr = llr, .own = llr});
     }
     copy.body = copy.cells.count;
     return copy;
@@ -38,13 +38,13 @@ static ht_copy make_copy(ht_bytes bytes, ht_kind kind)
 static void set_support(ht_copy *copy, int byte, int bit, double nats)
 {
     ht_cell *cell = &copy->cells.at[8 * byte + 7 - bit];
-    cell->evidence = cell->own = (int16_t)(HT_EVIDENCE_NAT * (cell->evidence > 0 ? nats : -nats));
+    cell->llr = cell->own = (int8_t)(HT_NAT * (cell->llr > 0 ? nats : -nats));
 }
 
 static void lose(ht_copy *copy, int from, int count)
 {
     for (ht_cell *cell = copy->cells.at + from; cell < copy->cells.at + from + count; cell++)
-        *cell = (ht_cell){.seconds = cell->seconds, .unheard = true};
+        *cell = (ht_cell){.tick = cell->tick, .erased = true};
 }
 
 /* Checks the file's status, and its bytes if they are given. Returns its doubt; destroys it. */
@@ -62,7 +62,7 @@ static double check_file(ht_file *file, ht_status status, ht_bytes bytes)
 
 static double check_copy(ht_copy copy, ht_status status, ht_bytes bytes)
 {
-    const double doubt = check_file(ht_judge(&copy), status, bytes);
+    const double doubt = check_file(ht_judge(&copy, &ht_usual_tuning), status, bytes);
     ht_cells_free(&copy.cells);
     return doubt;
 }
@@ -72,7 +72,7 @@ static void the_checksum_mends_the_one_weak_bit_and_says_so(void **state)
     (void)state;
     ht_copy copy = make_copy(CODE, HT_KIND_SYSTEM);
     set_support(&copy, DATA_AT + 1, 4, -2);
-    ht_file *file = ht_judge(&copy);
+    ht_file *file = ht_judge(&copy, &ht_usual_tuning);
     ht_change change;
     assert_true(ht_file_change(file, 0, &change));
     assert_int_equal(change.offset, DATA_AT + 1);
@@ -98,7 +98,7 @@ static void a_bad_sum_with_no_weak_bit_is_left_alone(void **state)
     (void)state;
     ht_copy copy = make_copy(CODE, HT_KIND_SYSTEM);
     set_support(&copy, DATA_AT, 3, -30);
-    ht_file *file = ht_judge(&copy);
+    ht_file *file = ht_judge(&copy, &ht_usual_tuning);
     assert_int_equal(file->bytes[DATA_AT], 0x09);
     assert_int_equal(file->change_count, 0);
     check_file(file, HT_STATUS_DAMAGED, (ht_bytes){0});
@@ -139,8 +139,8 @@ static double merged_nats(bool same_noise)
                 k >> (same_noise ? 0 : i) & 1 ? HT_ERROR_UNIT : -HT_ERROR_UNIT;
     }
     ht_agreement agreement;
-    ht_copy merged = ht_merge(&copies[0], &copies[1], HT_KIN_TAKE, &agreement);
-    const double nats = (double)merged.cells.at[8 * TEXT_AT + 1].evidence / HT_EVIDENCE_NAT;
+    ht_copy merged = ht_merge(&copies[0], &copies[1], HT_FROM_TAKE, &agreement);
+    const double nats = (double)merged.cells.at[8 * TEXT_AT + 1].llr / HT_NAT;
     ht_cells_free(&merged.cells);
     ht_cells_free(&copies[0].cells);
     ht_cells_free(&copies[1].cells);
@@ -163,9 +163,10 @@ static void a_take_with_a_splice_gets_its_cells_from_the_other(void **state)
             (size_t)(spliced.body - 121) * sizeof(ht_cell));
     spliced.cells.count = spliced.body -= 21;
     spliced.cells.at[100].broken = true;
+    spliced.cells.at[100].late = HT_LATE_UNIT / 3;
     lose(&holed, 180, 30);
     ht_agreement agreement;
-    check_copy(ht_merge(&spliced, &holed, HT_KIN_TAKE, &agreement), HT_STATUS_REPAIRED, PROGRAM);
+    check_copy(ht_merge(&spliced, &holed, HT_FROM_TAKE, &agreement), HT_STATUS_REPAIRED, PROGRAM);
     assert_int_equal(agreement.conflicts, 0);
     ht_cells_free(&spliced.cells);
     ht_cells_free(&holed.cells);
@@ -186,7 +187,7 @@ static void a_twin_fills_a_hole(void **state)
 {
     (void)state;
     ht_copies tape = make_twins(30);
-    check_file(ht_best_file(&tape, 0), HT_STATUS_REPAIRED, PROGRAM);
+    check_file(ht_best_file(&tape, 0, &ht_usual_tuning), HT_STATUS_REPAIRED, PROGRAM);
     ht_copies_free(&tape);
 }
 
@@ -194,8 +195,8 @@ static void another_version_fills_none(void **state)
 {
     (void)state;
     ht_copies tape = make_twins(-30);
-    check_file(ht_best_file(&tape, 0), HT_STATUS_DAMAGED, (ht_bytes){0});
-    ht_file *version = ht_best_file(&tape, 1);
+    check_file(ht_best_file(&tape, 0, &ht_usual_tuning), HT_STATUS_DAMAGED, (ht_bytes){0});
+    ht_file *version = ht_best_file(&tape, 1, &ht_usual_tuning);
     assert_int_equal(version->bytes[TEXT_AT + 8], 'T' ^ 1);
     check_file(version, HT_STATUS_CLEAN, (ht_bytes){0});
     ht_copies_free(&tape);
@@ -221,7 +222,7 @@ static void a_version_with_a_further_block_fills_none(void **state)
     ht_copies_insert(&tape, 0, make_copy(shorter, HT_KIND_SYSTEM));
     ht_copies_insert(&tape, 1, make_copy(longer, HT_KIND_SYSTEM));
     lose(&tape.at[0], 8 * DATA_AT, 16);
-    check_file(ht_best_file(&tape, 0), HT_STATUS_DAMAGED, (ht_bytes){0});
+    check_file(ht_best_file(&tape, 0, &ht_usual_tuning), HT_STATUS_DAMAGED, (ht_bytes){0});
     ht_copies_free(&tape);
 }
 
@@ -237,7 +238,7 @@ static void a_slip_in_the_first_line_leaves_no_program_of_one_line(void **state)
     memmove(copy.cells.at + 80, copy.cells.at + 84,
             (size_t)(copy.cells.count - 84) * sizeof(ht_cell));
     copy.cells.count -= 4;
-    ht_file *file = ht_judge(&copy);
+    ht_file *file = ht_judge(&copy, &ht_usual_tuning);
     assert_false(ht_status_is_sound(ht_file_status(file)));
     ht_file_destroy(file);
     ht_cells_free(&copy.cells);
@@ -250,6 +251,7 @@ static void a_jump_in_a_name_or_an_entry_address_leaves_doubt(void **state)
     for (size_t i = 0; i < RIG_COUNT(places); i++) {
         ht_copy copy = make_copy(CODE, HT_KIND_SYSTEM);
         copy.cells.at[8 * places[i] + 6].broken = true;
+        copy.cells.at[8 * places[i] + 6].late = HT_LATE_UNIT / 3;
         check_copy(copy, HT_STATUS_DOUBTFUL, CODE);
     }
 }

@@ -61,7 +61,30 @@ FLOOR(merges, "stereo-holes", "copies-holes", "takes-holes", "takes-hiss")
 static void deep_dropouts(void **state)
 {
     (void)state;
-    assert_floor(SIM_500, NAMES("creases", "dust", "dropouts-20dB"), 2 * TRIALS, 1);
+    assert_floor(SIM_500, NAMES("dropouts-20dB"), 2 * TRIALS, 2 * TRIALS);
+    assert_floor(SIM_500, NAMES("creases"), 2 * TRIALS, TRIALS);
+    assert_floor(SIM_500, NAMES("dust"), 2 * TRIALS, 1);
+}
+
+static void mishaps_on_every_signal(void **state)
+{
+    (void)state;
+    for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++)
+        assert_floor(signal, NAMES("backwards", "thumps", "slipping-belt", "snag", "buffer-repeat", "buffer-insert", "two-programs"), 1, 1);
+}
+
+/* These need some seconds of data to learn from. */
+static void echoes_and_second_signals(void **state)
+{
+    (void)state;
+    assert_true(sim_rescues(SIM_500, "echo-far", 2, 2));
+    assert_true(sim_rescues(SIM_500, "room", 2, 2));
+    assert_true(sim_rescues(SIM_500, "old-underneath", 2, 2));
+    assert_true(sim_rescues(SIM_1500, "echo-far", 2, 2));
+    assert_true(sim_rescues(SIM_1500, "room", 2, 2));
+    assert_true(sim_rescues(SIM_CGENIE, "echo-near", 2, 2));
+    assert_true(sim_rescues(SIM_1500, "chewed", 2, 2));
+    assert_true(sim_rescues(SIM_1500, "tiny-file", 2, 2));
 }
 
 static void relatives(void **state)
@@ -107,6 +130,8 @@ int main(void)
         cmocka_unit_test(whole_sides),
         cmocka_unit_test(what_is_past_rescue_is_never_called_sound),
         cmocka_unit_test(deep_dropouts),
+        cmocka_unit_test(mishaps_on_every_signal),
+        cmocka_unit_test(echoes_and_second_signals),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,7 +11,8 @@ $(FUZZERS): %: %.o $(BUILD)/libhttape.a
 fuzzers: $(FUZZERS)
 
 # Coverage of the loops over samples tells the fuzzer little, and makes each try far slower.
-SAMPLE_LOOPS := $(call objects,decode/dsp/*.c decode/signal/*.c decode/modem/*.c encode/*.c)
+SAMPLE_LOOPS := $(call objects,decode/dsp/*.c decode/signal/*.c decode/modem/*.c decode/model/*.c \
+	decode/cancel/*.c encode/*.c)
 fuzzers: override CFLAGS += $(if $(filter $@,$(SAMPLE_LOOPS)),,-fsanitize=fuzzer-no-link)
 
 fuzz: $(BUILD)/httape

@@ -121,6 +121,7 @@ static const sim_case CASES[] = {
     {"snag", {.snag = 0.5}, false},
     {"chewed", {.chewed_db = 15, .hiss_db = 44}, false},
     {"loose-contact", {.loose_contact = 0.2, .hiss_db = 44}, false},
+    {"suppression", {.suppression = 0.15, .hiss_db = 44}, false},
     {"buffer-repeat", {.buffers = 3, .buffer = SIM_BUFFER_REPEAT, .buffer_s = 0.001}, false},
     {"buffer-insert", {.buffers = 3, .buffer = SIM_BUFFER_INSERT, .buffer_s = 0.004}, false},
     {"old-underneath", {.underneath = 0.4}, false},

@@ -67,13 +67,25 @@ static void add_room(sim_audio *audio, double energy, sim_dice *dice)
     sim_audio_free(&direct);
 }
 
-void sim_carry(sim_audio *audio, const sim_damage *damage, sim_dice dice)
+/* The leader, which is the first second and more of sound, sinks to `floor`; the data is let through. */
+static void suppress(sim_audio *audio, double floor, double data_s)
+{
+    size_t start = 0;
+    while (start < audio->frames && fabsf(audio->samples[start]) < 0.1F)
+        start++;
+    for (size_t i = start; i < sim_frame_at(audio, data_s); i++)
+        audio->samples[i] *= (float)fmax(floor, exp(fmin(0.35 - (double)(i - start) / audio->rate_hz, 0) / 0.1));
+}
+
+void sim_carry(sim_audio *audio, const sim_damage *damage, double data_s, sim_dice dice)
 {
     if (damage->echo > 0)
         sim_mix(audio, sim_audio_copy(audio), damage->echo,
                 sim_frame_at(audio, damage->echo_s * sim_between(&dice, 1, 5)));
     if (damage->room > 0)
         add_room(audio, damage->room, &dice);
+    if (damage->suppression > 0)
+        suppress(audio, damage->suppression, data_s);
     double at_s = sim_between(&dice, 0, 2);
     while (damage->loose_contact > 0 && sim_frame_at(audio, at_s) < audio->frames) {
         const size_t from = sim_frame_at(audio, at_s);

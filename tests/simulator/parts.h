@@ -81,7 +81,7 @@ void sim_speck(sim_audio *audio, double from_s, double seconds);
 void sim_chew(sim_audio *audio, double from_s, double depth_db, sim_dice dice);
 void sim_thump(sim_audio *audio, double at_s, sim_dice *dice);
 /* The way from the deck to the sound card: echo, a room and a loose contact. */
-void sim_carry(sim_audio *audio, const sim_damage *damage, sim_dice dice);
+void sim_carry(sim_audio *audio, const sim_damage *damage, double data_s, sim_dice dice);
 void sim_fumble(sim_audio *audio, sim_buffer how, double at_s, double seconds);
 void sim_reverse(sim_audio *audio);
 

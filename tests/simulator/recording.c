@@ -170,7 +170,7 @@ static void add_transfer_faults(const session *s, const pass *p, sim_audio *audi
 {
     sim_dice dice = sim_dice_for(s->seed, "way", s->take);
     if (s->file > 0 || !s->damage.only_second)
-        sim_carry(audio, &s->damage, dice);
+        sim_carry(audio, &s->damage, p->bit_s[0], dice);
     for (unsigned i = 0; i < s->damage.thumps; i++)
         sim_thump(audio, place(p, i, s->damage.thumps, 0, &dice) + sim_between(&dice, 0, 0.004),
                   &dice);

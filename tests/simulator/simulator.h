@@ -12,6 +12,7 @@
 #define HTTAPE_SIMULATOR_H
 
 #include "decode/decode.h"
+#include "decode/tuning.h"
 
 typedef enum {
     SIM_500,
@@ -126,6 +127,7 @@ typedef struct {
     double room;          /* the energy of a room's reverberation, against the direct sound */
     bool only_second;     /* the room spares the first file */
     double loose_contact; /* the level drops to this every few seconds */
+    double suppression;   /* a steady leader fades to this, as a voice call's software has it */
     unsigned buffers;     /* of buffer_s or up to 16 times that */
     sim_buffer buffer;
     double buffer_s;
@@ -217,6 +219,7 @@ const char *sim_outcome_name(sim_outcome outcome);
 /* Decodes all takes. If `tape` is given, it receives the result, which the caller destroys. */
 sim_outcome sim_decode(const sim_recording *recording, const ht_decode_options *options,
                        ht_tape **tape);
+sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options, const ht_tuning *tuning, ht_tape **tape);
 bool sim_is_true_file(const sim_recording *recording, const ht_file *file);
 bool sim_all_found(const sim_recording *recording, const ht_tape *tape);
 sim_outcome sim_trial(sim_signal signal, const sim_damage *damage, uint64_t seed);

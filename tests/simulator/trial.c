@@ -73,11 +73,17 @@ static void must(ht_result result, const ht_error *error)
 sim_outcome sim_decode(const sim_recording *recording, const ht_decode_options *options,
                        ht_tape **tape)
 {
+    return sim_decode_tuned(recording, options, &ht_usual_tuning, tape);
+}
+
+sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options, const ht_tuning *tuning, ht_tape **tape)
+{
     ht_error error;
     ht_decoder *decoder = ht_decoder_create(options);
     ht_tape *result = ht_tape_create();
     if (!decoder || !result)
         abort();
+    *ht_decoder_tuning(decoder) = *tuning;
     for (size_t i = 0; i < recording->take_count; i++) {
         const sim_audio *take = &recording->takes[i];
         ht_audio *audio = NULL;

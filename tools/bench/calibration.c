@@ -143,10 +143,17 @@ static void print_signal(sim_signal signal, const struct band *bits)
     printf("\n");
 }
 
-/* Returns false where far more are wrong than claimed: thrice as many, beyond chance. */
-static bool print_bands(const char *what, const struct band *bands)
+/* False where far more are wrong than claimed: thrice as many, beyond chance. */
+static bool is_honest(const struct band *bands)
 {
     bool honest = true;
+    for (const struct band *b = bands; b < bands + BANDS; b++)
+        honest &= (double)b->wrong <= 3 * b->expected + 3 * sqrt(3 * b->expected) + 0.5;
+    return honest;
+}
+
+static void print_bands(const char *what, const struct band *bands)
+{
     printf("\n| called sure   | %9s | claimed right | were right | wrong (expected) |\n"
            "|---|--:|--:|--:|--:|\n",
            what);
@@ -156,10 +163,7 @@ static bool print_bands(const char *what, const struct band *bands)
         printf("| %-14s| %9zu | %11.4f %% | %8.4f %% | %6zu (%7.1f) |\n", BAND[b - bands].name,
                b->count, 100 - 100 * b->expected / (double)b->count,
                100 - 100 * (double)b->wrong / (double)b->count, b->wrong, b->expected);
-        honest &= (double)b->wrong <=
-                  3 * b->expected + 3 * sqrt(3 * b->expected) + 1e-5 * (double)b->count + 0.5;
     }
-    return honest;
 }
 
 bool bench_calibration(const struct bench *bench)
@@ -173,23 +177,26 @@ bool bench_calibration(const struct bench *bench)
         printf(" %15s |", BAND[i].name);
     printf("\n|---|--:|--:|--:|--:|--:|--:|\n");
     struct counts all = {0};
+    bool honest = true;
     for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++) {
         if (!bench_wants_signal(bench, signal))
             continue;
         struct batch batch = {signal, bench->seed, allocate(trials, sizeof *batch.trials)};
         bench_parallel(trials, try_one, &batch);
-        struct band bits[BANDS] = {0};
+        struct band bits[BANDS] = {0}, files[BANDS] = {0};
         for (unsigned i = 0; i < trials; i++) {
             add_bands(bits, batch.trials[i].bits);
-            add_bands(all.files, batch.trials[i].files);
+            add_bands(files, batch.trials[i].files);
         }
         print_signal(signal, bits);
         add_bands(all.bits, bits);
+        add_bands(all.files, files);
+        honest &= is_honest(bits) && is_honest(files);
         free(batch.trials);
     }
-    bool bits_honest = print_bands("bits", all.bits);
-    bool files_honest = print_bands("files", all.files);
+    print_bands("bits", all.bits);
+    print_bands("files", all.files);
     printf("\nA bit is held against the one written at its time; where none was, it is left out.\n"
            "Damaged files claim nothing, and are left out of the last table.\n");
-    return bits_honest && files_honest;
+    return honest && is_honest(all.bits) && is_honest(all.files);
 }

@@ -7,7 +7,6 @@
 
 enum {
     TAPES_PER_TRIAL = 100,
-    SOUND_PER_SILENT = 200, /* the target */
 };
 
 struct batch {
@@ -47,13 +46,13 @@ bool bench_mixtures(const struct bench *bench)
 {
     const unsigned tapes = TAPES_PER_TRIAL * bench->trials;
     printf("%u tapes of each signal. Many are past rescue, and some have lost a pulse without a "
-           "trace.\nTarget: of those called sound, at most 1 in %d is wrong.\n\n"
+           "trace.\nTarget: no wrong file is called sound, in 10,000 tapes (--trials 17).\n\n"
            "| signal | exact | doubted | lost | wrong but called sound | their seeds |\n"
            "|---|--:|--:|--:|--:|---|\n",
-           tapes, SOUND_PER_SILENT);
+           tapes);
     sim_tally all = {{0}};
     for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++)
         if (bench_wants_signal(bench, signal))
             bench_add(&all, print_row(bench, signal, tapes));
-    return all.count[SIM_SILENT] * SOUND_PER_SILENT <= all.count[SIM_EXACT] + all.count[SIM_SILENT];
+    return all.count[SIM_SILENT] == 0;
 }

@@ -7,32 +7,36 @@
 
 enum {
     RUNS = 3, /* the quickest counts */
-    MAX_READS = 15,
+    FAIR_READS = 10,
+    OTHER_READS = 30, /* the square signals, music and speech */
     MIN_REAL_TIMES = 100,
-    MAX_MIB = 128,
+    MIN_ATTIC_TIMES = 30,
+    MAX_MIB = 64,
 };
 
 static const double MAX_GROWTH = 1.3;
 
 static const struct tape {
     struct side_recipe recipe;
-    bool fair;  /* held to MAX_READS */
+    int reads;  /* at most; 0 for any */
     bool grows; /* also timed at a quarter of the length */
 } TAPES[] = {
-    {{"fair", 10, SIM_500, .damage = "fair"}, true, true},
-    {{"hiss+1dB", 10, SIM_500, .damage = "hiss+1dB"}, false, true},
-    {{"attic", 10, SIM_500, .damage = "attic"}, false, false},
-    {{"flat-batteries", 10, SIM_500, .damage = "flat-batteries"}, false, false},
-    {{"fair, stereo", 10, SIM_500, .damage = "fair", .stereo = true}, false, false},
-    {{"fair, 250", 10, SIM_250, .damage = "fair"}, false, false},
-    {{"fair, 1500", 10, SIM_1500, .damage = "fair"}, false, false},
-    {{"fair, cgenie", 10, SIM_CGENIE, .damage = "fair"}, false, false},
-    {{"fair, primo", 10, SIM_PRIMO, .damage = "fair"}, false, false},
-    {{"hiss+3dB, 1500", 10, SIM_1500, .damage = "hiss+3dB"}, false, false},
-    {{"pure noise", 10, .sound = SIM_NOISE}, false, true},
-    {{"music", 10, .sound = SIM_MUSIC}, false, true},
-    {{"speech", 10, .sound = SIM_SPEECH}, false, true},
-    {{"endless leader", 10, .sound = SIM_LEADER}, false, true},
+    {{"fair", 10, SIM_500, .damage = "fair"}, FAIR_READS, true},
+    {{"hiss+1dB", 10, SIM_500, .damage = "hiss+1dB"}, 0, true},
+    {{"attic", 10, SIM_500, .damage = "attic"}, 0, false},
+    {{"flat-batteries", 10, SIM_500, .damage = "flat-batteries"}, 0, false},
+    {{"fair, stereo", 10, SIM_500, .damage = "fair", .stereo = true}, 0, false},
+    {{"fair, 250", 10, SIM_250, .damage = "fair"}, 0, false},
+    {{"fair, 1500", 10, SIM_1500, .damage = "fair"}, OTHER_READS, false},
+    {{"fair, cgenie", 10, SIM_CGENIE, .damage = "fair"}, OTHER_READS, false},
+    {{"fair, primo", 10, SIM_PRIMO, .damage = "fair"}, OTHER_READS, false},
+    {{"hiss+3dB, 1500", 10, SIM_1500, .damage = "hiss+3dB"}, 0, false},
+    {{"room, 1500", 3, SIM_1500, .damage = "room"}, 0, false},
+    {{"old-underneath", 3, SIM_500, .damage = "old-underneath"}, 0, false},
+    {{"pure noise", 10, .sound = SIM_NOISE}, 0, true},
+    {{"music", 10, .sound = SIM_MUSIC}, OTHER_READS, true},
+    {{"speech", 10, .sound = SIM_SPEECH}, OTHER_READS, true},
+    {{"endless leader", 10, .sound = SIM_LEADER}, 0, true},
 };
 
 static double plain_read_s(const char *path)
@@ -101,14 +105,16 @@ static bool time_tape(const struct bench *bench, const struct tape *tape)
         printf(" %4.2f |\n", cost / short_cost);
     else
         printf("      |\n");
-    if (bench->peer && tape->fair) {
+    if (bench->peer && tape->reads == FAIR_READS) {
         print_cost("the same, peer", side, quickest(bench, tape, side, true), read_s);
         printf("      |\n");
     }
+    const sim_damage *damage = sim_named(tape->recipe.damage ? tape->recipe.damage : "fair");
+    const bool is_attic = damage->room > 0 || damage->underneath > 0;
     bool met =
-        ran(ours.usage) && (!tape->recipe.damage || 1 / cost >= MIN_REAL_TIMES) &&
+        ran(ours.usage) && (!tape->recipe.damage || 1 / cost >= (is_attic ? MIN_ATTIC_TIMES : MIN_REAL_TIMES)) &&
         cost / short_cost <= MAX_GROWTH &&
-        (!tape->fair || (ours.usage.cpu_s <= MAX_READS * read_s && ours.right == side->file_count));
+        (!tape->reads || (ours.usage.cpu_s <= tape->reads * read_s && ours.right == side->file_count));
     side_destroy(side);
     return met;
 }
@@ -127,9 +133,10 @@ bool bench_speed(const struct bench *bench)
         "The whole command on 44.1 kHz 16-bit WAV, and only reading that as floats with "
         "libsndfile.\n"
         "Growth is the CPU time for a minute of tape, against that on a tape a quarter as long.\n"
-        "Targets: %d reads on the fair tape, %d times real time on all that hold files,\n"
+        "Targets: %d reads on the fair tape, %d on fair square signals, music and speech;\n"
+        "%d times real time on all that hold files, or %d with an echo or a second signal;\n"
         "and a growth of 1.\n\n",
-        MAX_READS, MIN_REAL_TIMES);
+        FAIR_READS, OTHER_READS, MIN_REAL_TIMES, MIN_ATTIC_TIMES);
     print_heading(" growth |");
     bool met = true;
     for (size_t i = 0; i < sizeof TAPES / sizeof *TAPES; i++)
