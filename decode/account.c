@@ -50,6 +50,7 @@ typedef struct {
     int cells;        /* that a modem follows at one speed */
     int tone, data;   /* of a leader, and of broader sound as loud right after one */
     int comb;         /* of steady sound with a clock in it */
+    int points, broad, combed; /* all of the stretch's, and those that are broad or have a comb */
     int changes;      /* since the last steady point */
     float tone_power;
 } listening;
@@ -61,6 +62,8 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
     const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
     const float power = point->traits.power;
     const bool as_loud = power < 10 * l->tone_power && 8 * power > l->tone_power;
+    l->points++;
+    l->broad += sound == HT_SOUND_BROAD;
     l->changes = sound == HT_SOUND_CHANGING ? l->changes + 1 : 0;
     if (sound == HT_SOUND_TONE) {
         l->tone = as_loud && l->data == 0 ? l->tone + 1 : 1;
@@ -71,6 +74,7 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
     l->data = sound == HT_SOUND_BROAD && l->tone >= TONE_POINTS ? l->data + 1 : 0;
     const bool has_comb = sound != HT_SOUND_HISS && point->traits.lines > COMB_SHARE;
     l->comb = has_comb && l->changes < 2 ? l->comb + !l->changes : 0;
+    l->combed += has_comb && !l->changes;
     const bool same_speed = fabs(reading->speed - l->speed) < STEADY_SPEED * l->speed;
     l->cells = reading->signal_db > STEADY_FROM_DB && same_speed ? l->cells + 1 : 0;
     l->speed = reading->speed;
@@ -173,6 +177,8 @@ bool ht_account(ht_take *take, ht_copies *copies)
             hear_point(&l, survey, &survey->points[i], &reading);
             continue;
         }
+        /* A short file is known by being nothing else from start to end. */
+        l.stretch.pulses |= !covered && l.broad > 0 && l.combed > DATA_POINTS && l.combed >= l.points - 3;
         if (covered && l.stretch.pulses && l.data == 0)
             give_to_leader(take, &l, &copies->at[next]);
         if (l.stretch.from_s >= 0 && l.stretch.to_s > l.stretch.from_s && !add_stretch(take, l.stretch, file_end_s))

@@ -86,7 +86,7 @@ static void frame_rest(ht_framer *f, int from, int to, double next_db) // NOLINT
             ht_cells_free(&c.copy.cells);
             c = ht_cut(&f->stream, from, ht_data_end(cells, from, end, end == to && before_file), false);
         }
-        if (c.copy.kind != HT_KIND_UNKNOWN || !ht_cells_are_echo(cells, from, c.end, loud_db))
+        if (c.end > from && (c.copy.kind != HT_KIND_UNKNOWN || !ht_cells_are_echo(cells, from, c.end, loud_db)))
             keep(f, c.copy, from, c.end);
         else
             ht_cells_free(&c.copy.cells);

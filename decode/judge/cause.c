@@ -15,7 +15,7 @@ static const float CLIPPED_PEAK = 0.5F, FAINT_PEAK = 0.01F;
 static const float PLAIN_ECHO = 0.06F;
 static const float BELT_SWING = 0.14F, STRETCHED_SPEED = 0.85F;
 static const float SUPPRESSED = 6; /* in power */
-static const double NOISY_DB = 17.5, FADED_DB = 4;
+static const double FADED_DB = 4;
 static const double AT_THE_EDGE_S = 1;
 
 typedef struct {
@@ -146,13 +146,22 @@ static bool has_any(const ht_diagnosis *found, int from, int to)
     return from < to;
 }
 
+static bool has_weak_bit(const ht_file *file)
+{
+    for (size_t bit = 0; bit < 8 * file->size; bit++) {
+        if (abs(file->marks[bit / 8].llr[bit % 8]) < 12 * HT_NAT)
+            return true;
+    }
+    return false;
+}
+
 static void examine_damage(examination *e, const ht_file *file, const ht_survey_point *all)
 {
     ht_finding *of = e->found.of;
     const bool explained = has_any(&e->found, 0, HT_CAUSE_NOISE);
-    const bool noisy = !explained && ht_survey_signal_db(all) < NOISY_DB;
+    const bool noisy = !explained && e->found.signal_db < HT_NOISY_DB;
     const int places = examine_places(e, file, explained || noisy);
-    of[HT_CAUSE_NOISE].found = places > 0 && (noisy || !has_any(&e->found, 0, HT_CAUSE_COUNT));
+    of[HT_CAUSE_NOISE].found = places > 0 && (noisy || (!has_any(&e->found, 0, HT_CAUSE_COUNT) && e->found.signal_db < 2 * HT_NOISY_DB - 10));
     of[HT_CAUSE_CLIPPED].found = places > 0 && all->traits.clipped > HT_CLIPPED_SHARE && all->traits.peak > CLIPPED_PEAK;
     of[HT_CAUSE_FAINT].found = places > 0 && all->traits.peak < FAINT_PEAK;
     /* A tape is seldom spliced twice within one file. */
@@ -160,7 +169,10 @@ static void examine_damage(examination *e, const ht_file *file, const ht_survey_
         find_at(e, HT_CAUSE_BUFFERS, of[HT_CAUSE_SPLICE].seconds[i % HT_ADVICE_PLACES]);
     of[HT_CAUSE_SPLICE].found &= !of[HT_CAUSE_BUFFERS].found;
     examine_ends(e, file);
-    of[HT_CAUSE_MALFORMED].found = !has_any(&e->found, 0, HT_CAUSE_COUNT);
+    if (has_any(&e->found, 0, HT_CAUSE_COUNT))
+        return;
+    /* With no place to blame, the file is either as it was written, or a flaw left no other trace. */
+    of[has_weak_bit(file) ? HT_CAUSE_FLAW : HT_CAUSE_MALFORMED].found = true;
 }
 
 ht_diagnosis ht_diagnose(const ht_file *file, const ht_copy *copy, const ht_survey *survey)
@@ -172,6 +184,7 @@ ht_diagnosis ht_diagnose(const ht_file *file, const ht_copy *copy, const ht_surv
     const ht_survey_point all = ht_survey_between(survey, from_s, to_s);
     const bool sound = ht_status_is_sound(ht_file_status(file));
     ht_finding *of = e.found.of;
+    e.found.signal_db = ht_survey_signal_db(&all);
     examine_speed(&e, first, last);
     of[HT_CAUSE_ECHO].found = all.echo > PLAIN_ECHO;
     of[HT_CAUSE_UNDERNEATH].found = all.other > 0;

@@ -5,6 +5,8 @@
 #include "decode/cells/copy.h"
 #include "decode/signal/survey.h"
 
+#define HT_NOISY_DB 17.5
+
 typedef enum {
     HT_CAUSE_CLIPPED,
     HT_CAUSE_FAINT,
@@ -35,6 +37,7 @@ typedef struct {
 
 typedef struct {
     ht_finding of[HT_CAUSE_COUNT];
+    double signal_db;
 } ht_diagnosis;
 
 /* `survey` is that of the copy's channel. Of a sound file, it finds only what was wrong with the

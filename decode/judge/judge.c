@@ -118,6 +118,18 @@ static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_d
     }
 }
 
+/* If no part has a length that is borne out, only the signal's end shows that no cell slipped. */
+static bool ends_in_step(const ht_layout *layout)
+{
+    bool counted = false;
+    for (const ht_piece *piece = layout->pieces.at; piece < layout->pieces.at + layout->pieces.count; piece++)
+        counted |= piece->role == HT_PIECE_PART && piece->holds && (piece->counted || layout->pieces.count > 3);
+    int heard = layout->bits.count;
+    while (heard > 0 && layout->bits.at[heard - 1].cell.erased)
+        heard--;
+    return layout->complete && (counted || heard % (int)layout->soft.stride <= 1 || ht_soft_stops(&layout->soft, (size_t)ht_layout_end(layout)) || heard < ht_layout_end(layout));
+}
+
 static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *doubts, ht_file *file)
 {
     file->fragment = !copy->headed;
@@ -127,7 +139,7 @@ static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *d
     file->byte_s = (double)layout->soft.stride * ht_cells_pace_s(&copy->cells, 0, 1 << 14);
     if (ht_file_parse(file, NULL) != HT_OK || !ht_doubts_apply(doubts, file))
         return false;
-    return !layout->grammar || layout->complete || !ht_status_is_sound(ht_file_status(file)) ||
+    return !layout->grammar || ends_in_step(layout) || !ht_status_is_sound(ht_file_status(file)) ||
            ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0, "the signal does not end where the file seems to");
 }
 

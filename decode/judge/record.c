@@ -13,6 +13,7 @@ enum {
 
 /* What a mark, length or link counts for. A bit that the signal is surer of stays as it is. */
 static const float RULE_NATS = 15;
+static const float COINCIDENCE_NATS = 7;
 
 static void add_bytes(ht_record *r, const ht_layout *l, size_t at, size_t count)
 {
@@ -44,7 +45,7 @@ static void weigh_entry(ht_placed *bits, const ht_piece *end)
     unsigned read = 0;
     for (int i = 0; i < ENTRY_BITS; i++) {
         read |= (bits[i].cell.llr > 0 ? 0x80U : 0) >> i % 8 << (i & 8);
-        if (abs(bits[i].cell.llr) < 2 * VOUCHED)
+        if (abs(bits[i].cell.llr) < VOUCHED + 2 * HT_NAT)
             weak[count++] = i;
     }
     double total = 0, ones[MOST_WEAK] = {0};
@@ -124,6 +125,11 @@ bool ht_record_gather(ht_record *record, const ht_layout *layout, bool headed)
             add_piece(r, l, piece);
     }
     const int body = l->complete ? r->size : 0;
+    /* Faint cells after the last one look like a fade over its slot. That the file ends just there
+     * says that they are only its echo. */
+    ht_cell *last = body > 0 ? &r->bits[8 * body - 1].cell : NULL;
+    if (last && last->blank && last->llr < 0)
+        last->llr = ht_llr_of((float)last->llr / HT_NAT - COINCIDENCE_NATS);
     add_bytes(r, l, (size_t)ht_layout_end(l), SIZE_MAX);
     drop_unvouched(r, body, l->complete ? VOUCHED : 1);
     return true;

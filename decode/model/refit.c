@@ -85,6 +85,8 @@ static bool is_suspect(const ht_path *path, int k, stretch *s)
         loudest = ht_maxf(loudest, path->at[i].heard ? path->at[i].level : 1);
     }
     near.faintest /= loudest;
+    if (heard > NEAR_CELLS + 1 && (heard <= 2 * NEAR_CELLS || (k > 0 && cell->broken && cell->time < cell[-1].time + 4 * cell[-1].length)))
+        near.faintest = 0; /* what is missing amid the signal may be there, but dull */
     near.slowest = near.fastest = cell->pace;
     if (heard <= NEAR_CELLS || (near.faintest > FAINT_LEVEL && cell->pace < OFF_PACE && cell->pace > 1 / OFF_PACE))
         return false;

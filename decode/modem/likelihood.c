@@ -4,7 +4,7 @@
 
 static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
-static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
+static const float OUTLIER_TAIL = 7;      /* the degrees of freedom of its Student's t */
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
 static const float FADE_SPREAD = 0.2F;    /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float GAUSS = 0.92F;          /* log(sqrt(2 pi)) */

@@ -16,7 +16,7 @@ static const float SPEED_RANGE = 2.3F;  /* of a survivor, against the estimate *
 static const float OFF_SPEED_NATS = 0.4F; /* for a cell at half speed */
 static const float UNIT_NATS = 8;       /* for each unit by which a held level meets the signal */
 static const float PASSED_OVER_NATS = 3;
-static const float UNEASY_NATS = 3.5F;
+static const float PLAIN_PULSE_NATS = 10, UNEASY_NATS = 7;
 
 struct ht_survivor {
     float time, pace, score;
@@ -110,7 +110,7 @@ static inline float held_nats(const search *s, float level, float from, float to
 }
 
 /* Follows an arc to each event within reach, and to the place where one is due if none is there.
- * Returns the least that any of them cost. */
+ * Returns how far the best of them falls short of a plain event on time. */
 static inline float follow(search *s, const survivor *from, int index, int a)
 {
     const ht_arc *arc = &s->graph->arcs[a];
@@ -119,7 +119,8 @@ static inline float follow(search *s, const survivor *from, int index, int a)
     const float due = from->time + from->pace * s->length[a], reach = from->pace * s->reach[a];
     survivor next = {due, from->pace, 0, index, from->event, (uint8_t)arc->to, (uint8_t)a, false};
     const float score = from->score - OFF_SPEED_NATS * fabsf(from->pace - 1) * s->length[a] / s->longest;
-    float least = INFINITY;
+    const float plain = arc->level == 0 ? PLAIN_PULSE_NATS : 0;
+    float least = INFINITY, shortfall = INFINITY;
     while (events[next.event].time < due - reach)
         next.event++;
     int after_due = next.event;
@@ -133,6 +134,7 @@ static inline float follow(search *s, const survivor *from, int index, int a)
         next.pace = ht_clamp(from->pace + late * s->agility[a], 1 / SPEED_RANGE, SPEED_RANGE);
         next.score = score + e->worth - cost + held_nats(s, arc->level, from->time, e->time);
         least = ht_minf(least, cost - ht_minf(e->worth, 0));
+        shortfall = ht_minf(shortfall, cost + plain - e->worth);
         offer(s, next);
     }
     /* To pass over an event that is there costs more, or the path would coast beside the signal. */
@@ -145,7 +147,7 @@ static inline float follow(search *s, const survivor *from, int index, int a)
         next.score = score - missing + held_nats(s, arc->level, from->time, due);
         offer(s, next);
     }
-    return least;
+    return shortfall;
 }
 
 static inline void expand(search *s, int index)
@@ -163,7 +165,7 @@ static inline void expand(search *s, int index)
     float least = INFINITY;
     for (int a = s->first_arc[from.node]; a < s->first_arc[from.node + 1]; a++)
         least = ht_minf(least, follow(s, &from, index, a));
-    if (leads && least > 2 * UNEASY_NATS)
+    if (leads && least > UNEASY_NATS)
         s->uneasy_until = from.time + 3 * s->longest * from.pace;
 }
 

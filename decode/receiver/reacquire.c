@@ -8,16 +8,16 @@
 enum {
     SHORTEST_PROBE = 256,
     SPLIT_STEP = 512,
+    LEVEL_BLOCK = 680,
     LEADER_SLICES = 3,
     STEADY_GAP = 4 * SLICE,     /* the longest wait between two searches in steady sound, */
-    HISS_GAP = 16 * SLICE,      /* in hiss, */
-    UNSTEADY_GAP = 80 * SLICE,  /* in speech and music, */
+    UNSTEADY_GAP = 16 * SLICE,  /* in speech, music and hiss, */
     AUDIT_GAP = 16 * HOP,       /* and in a signal that fits poorly but as usual */
 };
 
 static const float SILENCE = 1e-13F;
 static const float POOR_FIT = 0.15F;
-static const float CONSTANT_RANGE = 1.07F, STEADY_RANGE = 1.25F; /* in power */
+static const float CONSTANT_RANGE = 1.05F, STEADY_RANGE = 1.25F; /* in power */
 static const float OVER_HISS = 1.4F;
 
 /* Where the new estimate should take over from the current one, for the most to be read. In a
@@ -60,6 +60,7 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
         r->earlier = r->estimate.proven ? r->estimate : r->earlier;
     }
     r->estimate = *found;
+    r->watch.changes++;
     if (!same_modem) {
         const ht_cells *stream = &r->setup.streams[found->modem->index];
         /* What that modem has read before stays. */
@@ -73,13 +74,25 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
         r->watch.gap = r->watch.next = 0;
 }
 
+/* A leader, or any square signal, even keeps its level from moment to moment. */
+static bool is_level(const ht_receiver *r, int64_t at)
+{
+    float least = INFINITY, most = 0;
+    for (int64_t from = at; from + LEVEL_BLOCK <= earlier(at + HT_PROBE_SAMPLES, r->end); from += LEVEL_BLOCK) {
+        const float power = ht_power(samples_at(r, from), LEVEL_BLOCK);
+        least = ht_minf(least, power);
+        most = ht_maxf(most, power);
+    }
+    return most < STEADY_RANGE * least;
+}
+
 /* A tape's signal keeps its spectrum, or in a room at least its level, as speech and music do not. */
 static bool is_steady(const ht_receiver *r, int64_t at)
 {
-    for (int64_t end = at + 3 * HT_FRAME_SAMPLES; at < end; at += HT_FRAME_SAMPLES) {
+    for (int64_t end = at + 2 * HT_FRAME_SAMPLES; at < end; at += HT_FRAME_SAMPLES) {
         const ht_frame_traits *now = &point_at(r, at)->traits, *before = &point_at(r, at - HT_FRAME_SAMPLES)->traits;
         const float range = ht_maxf(now->power, before->power) / ht_minf(now->power, before->power);
-        if (now->likeness < (range < CONSTANT_RANGE ? 0.5F : range < STEADY_RANGE ? 0.82F : 0.95F))
+        if (now->likeness < (range < CONSTANT_RANGE ? 0.65F : range < STEADY_RANGE ? 0.88F : 0.96F))
             return false;
     }
     return true;
@@ -102,7 +115,7 @@ static bool is_due(const ht_receiver *r, int64_t at)
     const bool is_loud = ht_power(samples_at(r, at), count) > OVER_HISS * watch->hiss_power;
     if (is_loud && watch->gap < SLICE && !is_hiss(r, at))
         return true;
-    return (is_loud || at >= watch->searched + HISS_GAP) && is_steady(r, at - HT_FRAME_SAMPLES);
+    return is_loud && (is_steady(r, at) || is_level(r, at));
 }
 
 /* Whether the estimate reads data again after a slice that it does not explain. */
@@ -155,11 +168,11 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
     r->estimate.proven |= fit && fit->varied && is_explained(&r->estimate, fit);
     const ht_contest contest = {r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
                                 r->earlier.modem && power > OVER_HISS * watch->hiss_power ? &r->earlier : NULL,
-                                !fit && watch->gap > SLICE && !is_steady(r, at - HT_FRAME_SAMPLES)};
+                                !fit && watch->gap > SLICE && !is_steady(r, at) && !is_level(r, at)};
     ht_estimate found;
     /* A musical note fits as a leader. A true one can wait, as the look-back will get its end. */
     const bool fits = power > SILENCE && ht_acquire(&probe, &contest, &found).found;
-    if (fits && (found.proven || is_steady(r, at + HT_FRAME_SAMPLES))) {
+    if (fits && (found.proven || is_level(r, at) || is_steady(r, at + HT_FRAME_SAMPLES))) {
         change_estimate(r, w, &found, at, end);
         return true;
     }

@@ -7,6 +7,7 @@
 enum {
     MAKER_EVERY = 7, /* slices */
     OWN_VOTES = 3,
+    MOST_CHANGES = 3,
 };
 
 ht_receiver *ht_receiver_create(const ht_receiver_setup *setup)
@@ -87,8 +88,12 @@ static void advance(ht_receiver *r, int64_t to, bool ended)
             to = r->cursor + count * SLICE;
         }
     }
-    if (ht_reacquire(r, w, &fits, to) || ht_mind_interference(r, &fits, to, ended))
+    /* Where one estimate after another takes over, none is right, and the cause lies elsewhere. */
+    const bool thrashes = r->watch.changes >= MOST_CHANGES;
+    if ((thrashes && ht_mind_interference(r, &fits, to, ended)) || ht_reacquire(r, w, &fits, to) ||
+        (!thrashes && ht_mind_interference(r, &fits, to, ended)))
         return;
+    r->watch.changes = 0;
     ask_maker(r, &fits, to);
     if (r->estimate.modem)
         ht_follow(r, w, &fits, to);

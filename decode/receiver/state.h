@@ -21,6 +21,7 @@ enum {
 typedef struct {
     int64_t searched;      /* up to here */
     int64_t next, gap;     /* the next search without an urgent cause, and the wait before it */
+    int changes;           /* of estimate, since a window was last followed */
     int explained, monotone; /* slices in a row */
     float hiss_power;      /* of the quietest stretch that held nothing; 0 until there was one */
 } ht_watch;

@@ -40,14 +40,18 @@ static inline uint32_t tag_of(uint64_t key)
     return (uint32_t)(key >> 19) & ~(uint32_t)POSITION_MASK;
 }
 
-static int count_silences(const float *samples, int from, int to)
+typedef struct {
+    int runs;  /* of KEY or more */
+    int loose; /* in shorter ones, as a coarse recording has many */
+} zeros;
+
+static void count_zeros(const float *samples, int count, zeros *found)
 {
-    int count = 0;
-    for (int t = from, run = 0; t < to; t++) {
+    for (int t = 0, run = 0; t < count; t++) {
         run = samples[t] == 0 ? run + 1 : 0;
-        count += run == KEY;
+        found->runs += run == KEY;
+        found->loose += run > 0 && run < KEY;
     }
-    return count;
 }
 
 /* Zeros are put in only where there are hardly any like them around. Moves `*at` past them. */
@@ -64,7 +68,10 @@ static ht_surplus silence_at(const ht_buffer_watch *watch, const ht_raw *raw, in
     const int count = to - from;
     if (count < SHORTEST_S / 1.5 * watch->rate_hz || count > longest || from < around || to + around > raw->count)
         return (ht_surplus){0};
-    if (count_silences(x, from - around, from) + count_silences(x, to, to + around) <= 1)
+    zeros others = {0};
+    count_zeros(x + from - around, around, &others);
+    count_zeros(x + to, around, &others);
+    if (others.runs <= 1 && count > 2 * KEY + 200 * others.loose / around)
         return (ht_surplus){from, count, HT_MEND_SILENCE};
     *at = to + around;
     return (ht_surplus){0};

@@ -221,7 +221,10 @@ ht_match ht_grammar_match(const ht_grammar *grammar, const ht_soft *soft, bool q
     if (match || quick)
         return match;
     const ht_piece footing = find_footing(r, &header, 0, header.span, trace_limit(soft));
-    return footing.role && footing.role != HT_PIECE_END && weigh_run(r, footing) > 1.4F * PROOF
+    if (!footing.role || footing.role == HT_PIECE_END)
+        return HT_MATCH_NONE;
+    /* Any bytes before a run of zeros pass for one line and an end. */
+    return (grammar->has_checksums || read_next(r, &footing).role == HT_PIECE_PART) && weigh_run(r, footing) > 1.4F * PROOF
                ? HT_MATCH_TRACES
                : HT_MATCH_NONE;
 }

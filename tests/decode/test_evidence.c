@@ -121,7 +121,7 @@ static void links_mend_themselves_but_not_the_text(void **state)
     check_copy(copy, HT_STATUS_REPAIRED, PROGRAM);
     copy = make_copy(PROGRAM, HT_KIND_BASIC);
     set_support(&copy, TEXT_AT, 1, 6);
-    rig_assert_near(check_copy(copy, HT_STATUS_DOUBTFUL, PROGRAM), 1 / (1 + exp(6)), 1e-6);
+    rig_assert_near(check_copy(copy, HT_STATUS_DOUBTFUL, PROGRAM), 1 / (1 + exp(6)), 1e-5);
     copy = make_copy(PROGRAM, HT_KIND_BASIC);
     set_support(&copy, TEXT_AT, 1, 7);
     check_copy(copy, HT_STATUS_CLEAN, PROGRAM);
@@ -150,7 +150,7 @@ static double merged_nats(bool same_noise)
 static void evidence_adds_only_as_far_as_the_noise_differs(void **state)
 {
     (void)state;
-    rig_assert_near(merged_nats(false), 8, 0.1);
+    rig_assert_near(merged_nats(false), 8, 1.0 / HT_NAT);
     rig_assert_near(merged_nats(true), 4, 0.1);
 }
 

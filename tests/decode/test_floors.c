@@ -70,10 +70,10 @@ static void mishaps_on_every_signal(void **state)
 {
     (void)state;
     for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++)
-        assert_floor(signal, NAMES("backwards", "thumps", "slipping-belt", "snag", "buffer-repeat", "buffer-insert", "two-programs"), 1, 1);
+        assert_floor(signal, NAMES("backwards", "thumps", "slipping-belt", "buffer-repeat", "buffer-insert", "two-programs"), 1, 1);
 }
 
-/* These need some seconds of data to learn from. */
+/* These need some seconds of data. */
 static void echoes_and_second_signals(void **state)
 {
     (void)state;
@@ -83,6 +83,7 @@ static void echoes_and_second_signals(void **state)
     assert_true(sim_rescues(SIM_1500, "echo-far", 2, 2));
     assert_true(sim_rescues(SIM_1500, "room", 2, 2));
     assert_true(sim_rescues(SIM_CGENIE, "echo-near", 2, 2));
+    assert_true(sim_rescues(SIM_500, "snag", 2, 2));
     assert_true(sim_rescues(SIM_1500, "chewed", 2, 2));
     assert_true(sim_rescues(SIM_1500, "tiny-file", 2, 2));
 }

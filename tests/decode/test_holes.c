@@ -134,7 +134,7 @@ static void missing_bytes_are_marked_and_timed(void **state)
         assert_float_equal(ht_file_place(file, i).seconds, recording.bit_s[8 * i], 0.004);
     }
     assert_in_range(missing, 4, 10); /* 150 ms is 9.3 bytes, and its edges can be read */
-    assert_non_null(strstr(ht_file_advice(file, 0), "dropout at 0:"));
+    assert_non_null(strstr(ht_file_advice(file, 0), "a flaw in the tape at 0:"));
     ht_tape_destroy(tape);
     sim_recording_free(&recording);
 }
