@@ -9,6 +9,7 @@ enum {
 
 static const float OFF_ANCHOR = 1e-12F;
 static const float WRONG_START_BIT = 1e-4F;
+static const float PLAIN_DOUBT = 1e-3F;
 static const float NEGLIGIBLE = 3e-10F; /* beside the chance of a miscount, which every cell has */
 static const float COMPENSATED = 1e-3F; /* a miscount between anchors needs a second to hide it */
 /* The odds that a step must have to take whole bytes. Below them, the record's numbers are more
@@ -281,7 +282,10 @@ static void lay_out(const aligner *a, ht_alignment *out)
             surplus--;
             continue;
         }
-        const float chance = c->misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
+        /* Cells are misplaced together, so a small chance of that is counted once, where it arises. */
+        const float misplaced = c->misplaced > PLAIN_DOUBT ? c->misplaced : 0;
+        next.miscount += ht_maxf(c->misplaced - (k > 0 ? c[-1].misplaced : 0), 0) * (float)(misplaced == 0);
+        const float chance = misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
         if (chance > NEGLIGIBLE)
             ht_cell_doubt(&next.cell, chance);
         out->at[out->count++] = next;

@@ -61,7 +61,7 @@ static float acquire(ht_probe *probe, const ht_modem *modem, const ht_estimate *
     const ht_contest contest = {.only = modem, .earlier = known && known->modem == modem ? known : NULL};
     probe->lenient = true;
     const ht_outcome outcome = ht_acquire(probe, &contest, found);
-    return outcome.found && found->proven ? outcome.nats : INFINITY;
+    return outcome.found ? outcome.nats : INFINITY;
 }
 
 static ht_probe probe_of(const hunt *h)
@@ -110,8 +110,8 @@ static float read_all(const hunt *h)
         ht_fill(window - HT_PAD, 0, count + 2 * HT_PAD);
         ht_add_heard(pass, &s->estimate, 1 / s->inverse.scale, window);
         ht_move(s->heard + at, window, count);
-        if (at == 0)
-            ht_adapt(&learned, pass, h->probe_at, ht_clamp_int(h->probe_at + HT_LESSON_MAX, 0, count), 1);
+        if (at == h->probe_at / HOP * HOP)
+            ht_adapt(&learned, pass, h->probe_at - at, ht_clamp_int(h->probe_at - at + HT_LESSON_MAX, 0, count), 1);
     }
     s->estimate = learned;
     return left / all;
@@ -152,7 +152,7 @@ static float converge(const hunt *h)
 bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work, const ht_echo_question *question)
 {
     ht_echo_search *s = search;
-    const hunt h = {s, work, question, ht_clamp_int((question->count - HT_PROBE_SAMPLES) / 2, 0, HT_LESSON_MAX)};
+    const hunt h = {s, work, question, (question->count - HT_PROBE_SAMPLES) / 2 / HT_LESSON_MAX * HT_LESSON_MAX};
     const float needed = choose_starts(&h) - LEAD * HT_PROBE_SAMPLES;
     s->best.nats = needed;
     float first_nats = 0;
@@ -160,14 +160,15 @@ bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work, const ht_ech
         ht_echo_start *start = s->starts;
         for (int m = 1; m < HT_MODEM_COUNT; m++)
             start = s->starts[m].nats < start->nats ? &s->starts[m] : start;
+        s->was_leader = turn == 0 && !isinf(start->nats) && !start->estimate.proven;
         first_nats = turn ? first_nats : start->nats;
-        if (isinf(start->nats) || start->nats > first_nats + RIVAL_WITHIN * HT_PROBE_SAMPLES)
+        if (s->was_leader || isinf(start->nats) || start->nats > first_nats + RIVAL_WITHIN * HT_PROBE_SAMPLES)
             break;
         start->nats = INFINITY;
         s->echo = start->echo;
         s->estimate = start->estimate;
         const float nats = converge(&h);
-        if (nats < s->best.nats && s->estimate.misfit < s->estimate.modem->modulation->poorest_fit / 2)
+        if (nats < s->best.nats && s->estimate.proven && s->estimate.misfit < s->estimate.modem->modulation->poorest_fit / 2)
             s->best = (ht_echo_start){s->echo, s->estimate, nats};
     }
     return s->best.nats < needed;

@@ -23,6 +23,7 @@ typedef struct {
     ht_echo echo;
     ht_estimate estimate;
     ht_echo_start starts[HT_MODEM_COUNT], best;
+    bool was_leader; /* the last search found one, and so gave up */
     float cleaned[HT_SEARCH_SAMPLES + 2 * HT_PAD], heard[HT_SEARCH_SAMPLES];
     ht_signal_store window;
 } ht_echo_search;

@@ -46,7 +46,7 @@ static void keep(ht_framer *f, ht_copy copy, int from, int to)
     ht_copies_insert(f->found, f->found->count, copy);
 }
 
-/* Frames the cells as those of a tape that runs backwards, if a header shows that it does. */
+/* Frames the cells as those of a tape that runs backwards, if a start shows that it does. */
 static bool frame_backwards(const ht_framer *f, int from, int to) // NOLINT(misc-no-recursion)
 {
     ht_cells mirrored = {0};
@@ -55,7 +55,7 @@ static bool frame_backwards(const ht_framer *f, int from, int to) // NOLINT(misc
     if (!f->backwards)
         ht_mirror(f->stream.cells, from, to, f->stream.machine, &mirrored);
     ht_start start = ht_find_start(&other.stream, 0, mirrored.count);
-    while (start.first < mirrored.count && !start.plain)
+    while (start.first < mirrored.count && !start.plain && (start.leader > 16 || start.first < HEADER_CELLS))
         start = ht_find_start(&other.stream, start.first, mirrored.count);
     const bool found = start.first < mirrored.count;
     if (found)

@@ -85,7 +85,8 @@ static bool is_suspect(const ht_path *path, int k, stretch *s)
         loudest = ht_maxf(loudest, path->at[i].heard ? path->at[i].level : 1);
     }
     near.faintest /= loudest;
-    if (heard > NEAR_CELLS + 1 && (heard <= 2 * NEAR_CELLS || (k > 0 && cell->broken && cell->time < cell[-1].time + 4 * cell[-1].length)))
+    const bool is_amid = k >= NEAR_CELLS && k + NEAR_CELLS < path->count && cell[-NEAR_CELLS].heard && cell[NEAR_CELLS].heard;
+    if (is_amid && (heard <= 2 * NEAR_CELLS || (cell->broken && cell->time < cell[-1].time + 4 * cell[-1].length)))
         near.faintest = 0; /* what is missing amid the signal may be there, but dull */
     near.slowest = near.fastest = cell->pace;
     if (heard <= NEAR_CELLS || (near.faintest > FAINT_LEVEL && cell->pace < OFF_PACE && cell->pace > 1 / OFF_PACE))
@@ -126,12 +127,18 @@ static void extend(detour *d)
     d->weakest = ht_minf(d->weakest, cell->broken ? 0 : sureness(cell));
 }
 
+/* A pulse that stands plainly over the noise is there, even if a noisier reading makes little of it. */
+static bool is_drowned(const detour *a, const detour *b)
+{
+    return a->count > 0 && b->count > 0 && a->first->value > 8 * a->first->noise && !b->first->bit && b->first->value > 0;
+}
+
 /* Where the two disagree, the better one is only as sure as it is surer. */
 static void take_better(detour a, detour b, ht_path *out)
 {
-    const detour *better = b.score > BETTER * a.score ? &b : &a, *worse = better == &a ? &b : &a;
+    const detour *better = b.score > BETTER * a.score && !is_drowned(&a, &b) ? &b : &a, *worse = better == &a ? &b : &a;
     const bool agree = a.count == 1 && b.count == 1 && a.first->bit == b.first->bit;
-    const float against = agree || worse->count == 0 ? 0 : worse->weakest;
+    const float against = agree || worse->count == 0 || is_drowned(&a, &b) ? 0 : worse->weakest;
     for (int i = 0; i < better->count && out->count < HT_DECISIONS_MAX; i++) {
         ht_decision cell = better->first[i];
         cell.llr = copysignf(ht_maxf(fabsf(cell.llr) - against, 0.25F), cell.llr);

@@ -4,7 +4,7 @@
 
 static const float OUTLIER_FROM = 4.5F; /* standard errors */
 static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
-static const float OUTLIER_TAIL = 7;      /* the degrees of freedom of its Student's t */
+static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
 static const float FADE_SPREAD = 0.2F;    /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float GAUSS = 0.92F;          /* log(sqrt(2 pi)) */
@@ -14,6 +14,7 @@ typedef struct {
     float mean[2];   /* over the level */
     float spread[2]; /* their variance over the expected one */
     float outlier_nats, fade_nats; /* the logarithms of their chances */
+    float notches;                 /* the share of the cells that are seen to be faded */
 } classes;
 
 static bool side_of(const ht_decision *cell, float zero)
@@ -49,7 +50,7 @@ static classes measure_classes(const ht_pass *pass)
     classes c = {.mean = {zero, 1}, .spread = {1, 1}};
     if (zero == 0)
         measure_means(pass, &c);
-    float counts[2] = {prior, prior}, squares[2] = {prior, prior}, outliers = 0, notches = 0;
+    float counts[2] = {prior, prior}, squares[2] = {prior, prior}, outliers = 0, notches = 0, rough = 0;
     for (const ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
         if (!cell->heard)
             continue;
@@ -60,11 +61,13 @@ static classes measure_classes(const ht_pass *pass)
         squares[bit] += ht_minf(miss / variance, ht_square(OUTLIER_FROM));
         outliers += (float)(cell->residual > ht_square(OUTLIER_FROM) * ht_variance_at(pass, cell->middle) / 2);
         notches += (float)(cell->notch != HT_NOTCH_NONE);
+        rough += (float)(cell->roughness > 0.3F || cell->level < 0.5F);
     }
     for (int bit = 0; bit < 2 && zero == 0; bit++)
         c.spread[bit] = ht_maxf(squares[bit] / counts[bit], 1);
     c.outlier_nats = logf(pass->tuning->outlier + outliers / (counts[0] + counts[1]));
     c.fade_nats = logf(pass->tuning->fade + notches / (counts[0] + counts[1]));
+    c.notches = (notches + rough / 4) / (counts[0] + counts[1]);
     return c;
 }
 
@@ -109,7 +112,7 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
 {
     const float level = cell->level, variance = expected_variance(pass, cell);
     const float ratio = cell->residual / ht_variance_at(pass, cell->middle) + 1e-6F;
-    const noise_model n = {variance, variance * ht_maxf(ratio, 2) + ht_square(OUTLIER_SPREAD * level),
+    const noise_model n = {variance, ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) + ht_square(OUTLIER_SPREAD * level),
                            outlier_chance(c, ratio)};
     const float value = ht_clamp(cell->value, c->mean[0] * level, c->mean[1] * level);
     cell->noise = sqrtf(variance);
@@ -120,6 +123,11 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
         const bool may_fade = bit || pass->estimate->modem->modulation->zero != 0;
         if (may_fade && (cell->roughness > 0 || (own > 4 * cell->noise && own < 0.8F * level)))
             density[bit] = ht_maxf(density[bit], fade_density(c, cell, &n, own));
+    }
+    /* Where a tape has notches, a square cell that shows little may show nothing but noise. */
+    for (int bit = 0; bit < 2 && c->mean[0] < -0.5F && c->notches > 0 && fabsf(value) < level / 2; bit++) {
+        const float against = (value > 0) == bit ? 0 : value * value / (2 * variance);
+        density[bit] = ht_maxf(density[bit], ht_log(c->notches / level) - against);
     }
     cell->llr = density[1] - density[0];
     cell->bit = cell->llr > 0;

@@ -12,6 +12,7 @@ enum {
 };
 
 static const float FAINTEST = 0.04F; /* of the usual level */
+static const float OPEN_END_ERRORS = 6.5F;
 static const float RINGING = 0.15F;  /* what is this much weaker than its surroundings is no signal */
 
 /* Its spectrum peaks at the mean rate of edges, and falls off as a square wave's. */
@@ -199,8 +200,12 @@ static void find_margins(ht_pass *pass, const float *model)
             squares += ht_minf(ht_square(scale * (units[i] + after)) / variance, 12);
             pairs++;
         }
-        if (!ht_follows(path, k + 2))
+        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) || !cell[2].heard;
+        if (is_last)
             least = ht_minf(least, cell->level * (1.3F * timing_margin(pass->estimate, cell) - 1));
+        /* A level that is left standing bends the baseline, and the noisier the tape the more that tells. */
+        if (pass->estimate->middle[0] == 1 && is_last)
+            least = ht_minf(least, -OPEN_END_ERRORS * sqrtf(variance));
         cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
     }
     pass->variance_scale = 1.1F * squares / pairs;

@@ -83,6 +83,6 @@ void ht_follow(ht_receiver *r, window w, const slices *fits, int64_t to)
         ht_emit(r, w, done);
     r->cursor = done;
     r->estimate = learned;
-    if (to - start == HOP)
+    if (to - start == HOP && start >= r->watch.found)
         give_up_if_idle(r, fits);
 }

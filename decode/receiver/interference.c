@@ -71,7 +71,7 @@ static bool leaves_hiss(const ht_estimate *estimate)
 static bool is_troubled(const slices *fits, int slice)
 {
     const ht_fit *fit = &fits->at[slice];
-    return slice >= fits->count || fit->heard < 0.8F || (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
+    return slice >= fits->count || fit->heard < 0.8F || fit->misfit > 3 * FITS_WELL || (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
 }
 
 /* A leader of pulses is broad too, but it repeats. */
@@ -131,6 +131,7 @@ static void restart(ht_receiver *r, int64_t trouble, const ht_estimate *estimate
     r->cursor = from;
     r->settled = earlier(r->settled, from);
     r->lessons = (ht_lessons){0};
+    r->watch.found = trouble;
     r->watch.searched = later(r->watch.searched, trouble + HOP / 2);
 }
 
@@ -145,7 +146,10 @@ static bool cancel_echo(ht_receiver *r, int64_t from, float misfit)
         return false;
     const ht_echo_question question = {raw_from(r, from), search_length(r, from), r->setup.only, c->energy > 0 ? &c->echo : NULL,
                                        r->estimate.modem ? &r->estimate : NULL};
-    if (!ht_echo_search_run(c->search, r->work, &question) || c->search->best.estimate.misfit > misfit)
+    const bool found = ht_echo_search_run(c->search, r->work, &question);
+    if (c->search->was_leader) /* its data may come at any time */
+        r->interference = (ht_interference){.tried = r->interference.tried, .next = from + HOP, .clean_until = r->interference.clean_until, .kept_until = r->interference.kept_until};
+    if (!found || c->search->best.estimate.misfit > misfit)
         return false;
     c->echo = c->search->best.echo;
     ht_inverse_design(&c->inverse, &c->echo, &c->search->large);

@@ -61,6 +61,7 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
     }
     r->estimate = *found;
     r->watch.changes++;
+    r->watch.found = probe;
     if (!same_modem) {
         const ht_cells *stream = &r->setup.streams[found->modem->index];
         /* What that modem has read before stays. */

@@ -19,6 +19,7 @@ enum {
 
 /* When to search for another estimate. */
 typedef struct {
+    int64_t found;         /* where the estimate was found */
     int64_t searched;      /* up to here */
     int64_t next, gap;     /* the next search without an urgent cause, and the wait before it */
     int changes;           /* of estimate, since a window was last followed */

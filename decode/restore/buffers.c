@@ -95,9 +95,11 @@ static ht_surplus repeat_at(ht_buffer_watch *watch, const ht_raw *raw, int *at, 
     const bool lone = position > watch->last_exact + (int64_t)(AROUND_S * watch->rate_hz);
     if (count >= distance && over < KEY && count <= longest && lone && changes > count / 4)
         return (ht_surplus){from, count - over, HT_MEND_REPEAT};
-    if (!lone || count > longest)
-        watch->exact_until = position + (int64_t)(EXACT_FOR_S * watch->rate_hz);
     watch->last_exact = raw->first + to;
+    if (!lone || count > longest) { /* it is not searched for a while, and then trusted no sooner */
+        watch->exact_until = position + (int64_t)(EXACT_FOR_S * watch->rate_hz);
+        watch->last_exact = position + (int64_t)(2 * EXACT_FOR_S * watch->rate_hz);
+    }
     return (ht_surplus){0};
 }
 

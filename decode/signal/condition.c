@@ -201,11 +201,12 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     frame->traits.clipped = clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->traits.peak);
 
     fftwf_execute(c->forward);
-    ht_hum_notch(c->spectrum, c->rate_hz / OUT_SIZE);
+    const ht_hum hum = ht_hum_notch(c->spectrum, c->rate_hz / OUT_SIZE);
     weigh_bins(c->spectrum, c->gain, bins);
     ht_fill(c->spectrum[bins], 0, 2 * (BINS - bins));
     describe_spectrum(c, &frame->traits);
     fftwf_execute(c->inverse);
+    ht_hum_subtract(&hum, c->out, OUT_SIZE);
 
     c->filled = 2 * c->in_margin;
     ht_move(c->in, c->in + hop, c->filled);
