@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { /* in points of the survey, three a second */
+enum {                 /* in points of the survey, three a second */
     LEADER_POINTS = 9, /* more than a leader's garbled start or an echo */
     TONE_POINTS = 2,
     DATA_POINTS = 3,
@@ -27,7 +27,8 @@ static ht_maker elect(const ht_take *take, double from_s, double to_s)
 {
     int votes[HT_MAKER_COUNT] = {0};
     for (const ht_survey *s = take->surveys; s < take->surveys + HT_MAX_CHANNELS; s++) {
-        for (int i = s->count > 0 ? ht_survey_index(s, from_s) : 0; i < s->count && s->points[i].seconds < to_s; i++)
+        for (int i = s->count > 0 ? ht_survey_index(s, from_s) : 0;
+             i < s->count && s->points[i].seconds < to_s; i++)
             votes[s->points[i].maker]++;
     }
     votes[HT_MAKER_NONE] = 0;
@@ -47,17 +48,18 @@ bool ht_is_foreign(const ht_take *take, const ht_copy *copy)
 typedef struct {
     ht_stretch stretch;
     double speed;
-    int cells;        /* that a modem follows at one speed */
-    int tone, data;   /* of a leader, and of broader sound as loud right after one */
-    int comb;         /* of steady sound with a clock in it */
+    int cells;                 /* that a modem follows at one speed */
+    int tone, data;            /* of a leader, and of broader sound as loud right after one */
+    int comb;                  /* of steady sound with a clock in it */
     int points, broad, combed; /* all of the stretch's, and those that are broad or have a comb */
-    int changes;      /* since the last steady point */
+    int changes;               /* since the last steady point */
     float tone_power;
 } listening;
 
 /* However distorted, a file is a tone that turns into a steady rush, or pulses with their comb of
  * lines. Speech and music change too often for either. */
-static void hear_point(listening *l, const ht_survey *survey, const ht_survey_point *point, const ht_reading *reading)
+static void hear_point(listening *l, const ht_survey *survey, const ht_survey_point *point,
+                       const ht_reading *reading)
 {
     const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
     const float power = point->traits.power;
@@ -78,7 +80,8 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
     const bool same_speed = fabs(reading->speed - l->speed) < STEADY_SPEED * l->speed;
     l->cells = reading->signal_db > STEADY_FROM_DB && same_speed ? l->cells + 1 : 0;
     l->speed = reading->speed;
-    l->stretch.pulses |= l->cells >= LEADER_POINTS || l->data >= DATA_POINTS || l->comb >= COMB_POINTS;
+    l->stretch.pulses |=
+        l->cells >= LEADER_POINTS || l->data >= DATA_POINTS || l->comb >= COMB_POINTS;
     l->stretch.to_s = reading->seconds + STEP_S / 2;
 }
 
@@ -100,7 +103,8 @@ static void forget_cells(ht_take *take, double from_s, double to_s)
         ht_survey_forget_cells(&take->surveys[i], from_s + 0.1, to_s - 0.1);
 }
 
-/* Signal that runs into a file is its leader, broken by a dropout or followed by the wrong modem. */
+/* Signal that runs into a file is its leader, broken by a dropout or followed by the wrong modem.
+ */
 static void give_to_leader(ht_take *take, listening *l, ht_copy *copy)
 {
     const int points = ht_clamp_int(l->cells > l->comb ? l->cells : l->comb, l->tone, INT32_MAX);
@@ -115,12 +119,16 @@ static void give_to_leader(ht_take *take, listening *l, ht_copy *copy)
 /* `file_end_s` is that of the last file before it: a loader may have a code of its own. */
 static bool add_stretch(ht_take *take, ht_stretch stretch, double file_end_s)
 {
-    static const char *const NAMES[HT_MAKER_COUNT] = {
-        [HT_MAKER_OTHER] = HT_ANOTHER_COMPUTER, [HT_MAKER_SPECTRUM] = HT_SPECTRUM, [HT_MAKER_COMMODORE] = HT_COMMODORE,
-        [HT_MAKER_COCO] = HT_COCO, [HT_MAKER_KANSAS] = HT_KANSAS};
+    static const char *const NAMES[HT_MAKER_COUNT] = {[HT_MAKER_OTHER] = HT_ANOTHER_COMPUTER,
+                                                      [HT_MAKER_SPECTRUM] = HT_SPECTRUM,
+                                                      [HT_MAKER_COMMODORE] = HT_COMMODORE,
+                                                      [HT_MAKER_COCO] = HT_COCO,
+                                                      [HT_MAKER_KANSAS] = HT_KANSAS};
     const ht_maker maker = elect(take, stretch.from_s, stretch.to_s);
-    const bool is_loaders = maker == HT_MAKER_OTHER && stretch.from_s < file_end_s + LOADER_WITHIN_S;
-    stretch.pulses |= maker > HT_MAKER_OURS || (maker == HT_MAKER_OURS && stretch.to_s - stretch.from_s > 1);
+    const bool is_loaders =
+        maker == HT_MAKER_OTHER && stretch.from_s < file_end_s + LOADER_WITHIN_S;
+    stretch.pulses |=
+        maker > HT_MAKER_OURS || (maker == HT_MAKER_OURS && stretch.to_s - stretch.from_s > 1);
     if (!stretch.pulses)
         forget_cells(take, stretch.from_s, stretch.to_s);
     ht_noted *grown = ht_array_grow(take->stretches, take->stretch_count, sizeof *grown);
@@ -143,7 +151,8 @@ static const ht_survey *loudest_survey(const ht_take *take, size_t index)
 {
     const ht_survey *best = NULL;
     for (const ht_survey *s = take->surveys; s < take->surveys + HT_MAX_CHANNELS; s++) {
-        if (index < (size_t)s->count && (!best || s->points[index].traits.power > 2 * best->points[index].traits.power))
+        if (index < (size_t)s->count &&
+            (!best || s->points[index].traits.power > 2 * best->points[index].traits.power))
             best = s;
     }
     return best;
@@ -170,7 +179,8 @@ bool ht_account(ht_take *take, ht_copies *copies)
     int next = 0;
     for (size_t i = 0;; i++) {
         ht_reading reading;
-        const bool more = ht_take_reading(take, i, &reading), covered = more && is_covered(copies, &next, reading.seconds);
+        const bool more = ht_take_reading(take, i, &reading),
+                   covered = more && is_covered(copies, &next, reading.seconds);
         if (more && !covered && reading.level_db > sound_db) {
             const ht_survey *survey = loudest_survey(take, i);
             l.stretch.from_s = l.stretch.from_s < 0 ? survey->points[i].seconds : l.stretch.from_s;
@@ -178,10 +188,12 @@ bool ht_account(ht_take *take, ht_copies *copies)
             continue;
         }
         /* A short file is known by being nothing else from start to end. */
-        l.stretch.pulses |= !covered && l.broad > 0 && l.combed > DATA_POINTS && l.combed >= l.points - 3;
+        l.stretch.pulses |=
+            !covered && l.broad > 0 && l.combed > DATA_POINTS && l.combed >= l.points - 3;
         if (covered && l.stretch.pulses && l.data == 0)
             give_to_leader(take, &l, &copies->at[next]);
-        if (l.stretch.from_s >= 0 && l.stretch.to_s > l.stretch.from_s && !add_stretch(take, l.stretch, file_end_s))
+        if (l.stretch.from_s >= 0 && l.stretch.to_s > l.stretch.from_s &&
+            !add_stretch(take, l.stretch, file_end_s))
             return false;
         if (!more)
             return true;

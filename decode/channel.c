@@ -6,12 +6,14 @@
 bool ht_channel_open(ht_channel *channel, const ht_channel_setup *setup)
 {
     channel->conditioner = ht_conditioner_create(setup->rate_hz);
-    channel->restorer = ht_restorer_create(setup->rate_hz, setup->start_s, setup->tuning, &channel->mends);
+    channel->restorer =
+        ht_restorer_create(setup->rate_hz, setup->start_s, setup->tuning, &channel->mends);
     if (!channel->conditioner || !channel->restorer)
         return false;
     const ht_modem *only = setup->machine == HT_MACHINE_AUTO ? NULL : ht_modem_of(setup->machine);
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
-        const ht_machine machine = ht_modem_at(i) == only ? setup->machine : ht_modem_at(i)->machine;
+        const ht_machine machine =
+            ht_modem_at(i) == only ? setup->machine : ht_modem_at(i)->machine;
         channel->framers[i] = (ht_framer){
             .stream = {&channel->streams[i], machine, setup->tuning},
             .take = setup->take,
@@ -74,7 +76,9 @@ void ht_channel_feed(ht_channel *channel, const float *samples, size_t stride, s
 {
     size_t done = 0;
     do {
-        done += count > 0 ? ht_restorer_feed(channel->restorer, samples + done * stride, stride, count - done) : 0;
+        done += count > 0 ? ht_restorer_feed(channel->restorer, samples + done * stride, stride,
+                                             count - done)
+                          : 0;
         take_restored(channel, count == 0, work);
     } while (done < count && !channel->failed);
     for (ht_frame frame = {.count = 1}; count == 0 && frame.count > 0 && !channel->failed;) {

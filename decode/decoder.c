@@ -65,7 +65,9 @@ ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
         const ht_copy *copy = &decoder->copies.at[i];
         const ht_take *take = &decoder->takes[copy->take];
         result = ht_tape_adopt(
-            tape, ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i, &decoder->tuning)), error);
+            tape,
+            ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i, &decoder->tuning)),
+            error);
     }
     return result;
 }

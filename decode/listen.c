@@ -1,9 +1,9 @@
 /* Streams one take through its channels, and tells the caller of files and bits as they come. */
 #include "decode/account.h"
 
-#include "decode/workers.h"
 #include "decode/judge/judge.h"
 #include "decode/merge/match.h"
+#include "decode/workers.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -49,8 +49,9 @@ static bool open_channels(listener *l)
         if (!ht_channel_open(&l->channels[i], &setup))
             return false;
     }
-    l->workers =
-        l->channels ? ht_workers_create(l->channels, l->channel_count, l->options->threads, l->take->tuning) : NULL;
+    l->workers = l->channels ? ht_workers_create(l->channels, l->channel_count, l->options->threads,
+                                                 l->take->tuning)
+                             : NULL;
     return l->workers != NULL;
 }
 
@@ -121,7 +122,8 @@ static bool tell_all_bits(listener *l)
 
 static bool tell_files(listener *l, double settled_s)
 {
-    for (int i = ht_clamp_int(l->told_files - RECENT_COPIES, 0, l->copies->count); i < l->copies->count; i++) {
+    for (int i = ht_clamp_int(l->told_files - RECENT_COPIES, 0, l->copies->count);
+         i < l->copies->count; i++) {
         const ht_copy *copy = &l->copies->at[i];
         if (copy->to_s <= l->told_files_s || copy->to_s > settled_s || ht_is_foreign(l->take, copy))
             continue;

@@ -53,7 +53,10 @@ bool ht_take_fitted(const ht_take *take, size_t index, ht_fitted *fitted)
     const ht_survey_point *best = best_point(take, index, &(ht_reading){0});
     if (!best)
         return false;
-    *fitted = (ht_fitted){.echo = best->echo, .other = best->other, .buffers = best->buffers, .transients = best->transients};
+    *fitted = (ht_fitted){.echo = best->echo,
+                          .other = best->other,
+                          .buffers = best->buffers,
+                          .transients = best->transients};
     if (best->cells >= FEWEST_CELLS) {
         fitted->slowest = best->slowest;
         fitted->fastest = best->fastest;

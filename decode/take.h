@@ -3,8 +3,8 @@
 #define HTTAPE_TAKE_H
 
 #include "decode/audio/limits.h"
-#include "decode/decode.h"
 #include "decode/cells/copy.h"
+#include "decode/decode.h"
 #include "decode/signal/survey.h"
 #include "decode/tuning.h"
 

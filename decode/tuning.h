@@ -14,9 +14,9 @@ typedef struct {
     float hidden_speck; /* for each speck that shows, how many take a pulse without a trace */
 
     /* The alignment. */
-    float joint; /* cells were cut out, or put in */
-    float hole;  /* cells were lost, but not their time */
-    float pause; /* the writer stops, after a byte */
+    float joint;  /* cells were cut out, or put in */
+    float hole;   /* cells were lost, but not their time */
+    float pause;  /* the writer stops, after a byte */
     float rhythm; /* how far the longer last cell of each byte is believed, from 0 to 1 */
 
     /* The judgement. */

@@ -23,7 +23,8 @@ struct ht_workers {
     worker at[MOST_WORKERS];
 };
 
-ht_workers *ht_workers_create(ht_channel *channels, unsigned channel_count, unsigned threads, const ht_tuning *tuning)
+ht_workers *ht_workers_create(ht_channel *channels, unsigned channel_count, unsigned threads,
+                              const ht_tuning *tuning)
 {
     ht_workers *workers = calloc(1, sizeof *workers);
     if (!workers)

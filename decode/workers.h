@@ -13,7 +13,8 @@ typedef struct {
 } ht_block;
 
 /* `threads` counts the caller's; 0 picks a number. Returns NULL when memory runs out. */
-ht_workers *ht_workers_create(ht_channel *channels, unsigned channel_count, unsigned threads, const ht_tuning *tuning);
+ht_workers *ht_workers_create(ht_channel *channels, unsigned channel_count, unsigned threads,
+                              const ht_tuning *tuning);
 void ht_workers_destroy(ht_workers *workers);
 
 /* Between these two the caller is free to read the next block, but must leave the channels alone.

@@ -41,7 +41,8 @@ static bool is_spectrum(ht_bytes input)
     unsigned parity = 0;
     for (size_t i = 2; i < 21 && i < input.size; i++)
         parity ^= input.data[i];
-    return input.size >= 21 && memcmp(input.data, "\x13\0\0", 3) == 0 && input.data[3] <= 3 && parity == 0;
+    return input.size >= 21 && memcmp(input.data, "\x13\0\0", 3) == 0 && input.data[3] <= 3 &&
+           parity == 0;
 }
 
 const char *ht_foreign_image(ht_bytes input)

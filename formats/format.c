@@ -105,7 +105,8 @@ ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
         return ht_fail(error, HT_ERROR_UNKNOWN, "it is empty");
     const char *computer = chosen.format || chosen.has_load ? NULL : ht_foreign_image(input);
     if (computer)
-        return ht_fail(error, HT_ERROR_UNKNOWN, "this is a tape image that httape does not read: %s", computer);
+        return ht_fail(error, HT_ERROR_UNKNOWN,
+                       "this is a tape image that httape does not read: %s", computer);
     chosen.format = ht_format_detect(input, &chosen);
     if (chosen.format == HT_FORMAT_AUTO)
         return ht_fail(error, HT_ERROR_UNKNOWN, "%s",

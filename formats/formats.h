@@ -124,7 +124,7 @@ typedef struct {
 
 /* What a piece of advice is about. */
 typedef struct {
-    const char *code;      /* such as "echo" or "tape-flaw"; it keeps its meaning in every release */
+    const char *code; /* such as "echo" or "tape-flaw"; it keeps its meaning in every release */
     const double *seconds; /* the first places in the recording; none if it holds all along */
     size_t count;
 } ht_cause;

@@ -104,7 +104,8 @@ static bool list_stops(aligner *a)
     return a->stops != NULL;
 }
 
-/* Carries the weights over the step of a stop, either way, and scales them to a total of about 1. */
+/* Carries the weights over the step of a stop, either way, and scales them to a total of about 1.
+ */
 static inline lanes carry(const aligner *a, const stop *at, const lanes *from, bool backwards)
 {
     const ht_timing *t = a->timing;
@@ -117,7 +118,8 @@ static inline lanes carry(const aligner *a, const stop *at, const lanes *from, b
         const float slipped = ht_plain_slip(t, k) * weight + at->slipped;
         const int late = lane_of(a, k, t->late_phase);
         for (int lane = 0; lane < HT_PHASES_MAX; lane++)
-            to.of[lane] = from->of[lane] * scale * (lane == late ? step->between : step->inside) + (lane < a->stride ? slipped : 0);
+            to.of[lane] = from->of[lane] * scale * (lane == late ? step->between : step->inside) +
+                          (lane < a->stride ? slipped : 0);
         return to;
     }
     for (int lane = 0; lane < a->stride; lane++) {
@@ -231,7 +233,8 @@ static void fit_count(const aligner *a, int from, int to, int bytes)
     }
     if (more != 0) {
         choice *c = &a->choices[best];
-        const float weight = ht_step_weight(a->timing, best, phase_before(a, best), c->slip += more, &c->harm);
+        const float weight =
+            ht_step_weight(a->timing, best, phase_before(a, best), c->slip += more, &c->harm);
         c->harm /= weight;
     }
 }
@@ -254,7 +257,8 @@ static void fit_counts(const aligner *a, const ht_anchor *anchors, int anchor_co
 static void add_erased(ht_alignment *out, int count, int source, uint32_t from, uint32_t to)
 {
     for (int i = 1; i <= count; i++) {
-        const uint32_t tick = from + (uint32_t)((int64_t)(to > from ? to - from : 0) * i / (count + 1));
+        const uint32_t tick =
+            from + (uint32_t)((int64_t)(to > from ? to - from : 0) * i / (count + 1));
         out->at[out->count++] = (ht_placed){{.tick = tick, .erased = true}, source, 0};
     }
 }
@@ -269,7 +273,9 @@ static void lay_out(const aligner *a, ht_alignment *out)
         /* The flaw may have swallowed a pulse, but it can hardly have made a whole one. */
         ht_cell *last = out->count > 0 ? &out->at[out->count - 1].cell : NULL;
         if (last && c->harm > 0)
-            ht_cell_doubt(last, c->slip > 0 && t->steps[k].late > 0.5F && !last->blank && t->even ? c->harm / 400 : c->harm);
+            ht_cell_doubt(last, c->slip > 0 && t->steps[k].late > 0.5F && !last->blank && t->even
+                                    ? c->harm / 400
+                                    : c->harm);
         if (c->harm > 0 && (c->slip <= 0 || t->steps[k].late < 0.5F || !t->even))
             ht_cell_doubt(&next.cell, c->harm / 4);
         /* Many surplus cells are what follows the joint, heard once more. */
@@ -282,17 +288,21 @@ static void lay_out(const aligner *a, ht_alignment *out)
             surplus--;
             continue;
         }
-        /* Cells are misplaced together, so a small chance of that is counted once, where it arises. */
+        /* Cells are misplaced together, so a small chance of that is counted once, where it arises.
+         */
         const float misplaced = c->misplaced > PLAIN_DOUBT ? c->misplaced : 0;
-        next.miscount += ht_maxf(c->misplaced - (k > 0 ? c[-1].misplaced : 0), 0) * (float)(misplaced == 0);
-        const float chance = misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
+        next.miscount +=
+            ht_maxf(c->misplaced - (k > 0 ? c[-1].misplaced : 0), 0) * (float)(misplaced == 0);
+        const float chance =
+            misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
         if (chance > NEGLIGIBLE)
             ht_cell_doubt(&next.cell, chance);
         out->at[out->count++] = next;
     }
     const uint32_t end = out->count > 0 ? out->at[out->count - 1].cell.tick : 0;
     const double pace_s = ht_cells_pace_s(t->cells, t->cells->count - 64, t->cells->count);
-    add_erased(out, CLOSING_CELLS, t->cells->count, end, end + (uint32_t)((CLOSING_CELLS + 1) * pace_s * HT_TICKS_PER_S));
+    add_erased(out, CLOSING_CELLS, t->cells->count, end,
+               end + (uint32_t)((CLOSING_CELLS + 1) * pace_s * HT_TICKS_PER_S));
 }
 
 bool ht_align(const ht_timing *timing, bool headed, const ht_anchor *anchors, int anchor_count,

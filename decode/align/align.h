@@ -1,7 +1,7 @@
-/* From cells to bytes. A forward-backward pass gives each heard cell its place in its byte, with the
- * chance that this is right: from the steps between the cells, from start bits, and from any anchors
- * that a grammar has found. Between two anchors, whole bytes are then put in or taken out where that
- * is likeliest. */
+/* From cells to bytes. A forward-backward pass gives each heard cell its place in its byte, with
+ * the chance that this is right: from the steps between the cells, from start bits, and from any
+ * anchors that a grammar has found. Between two anchors, whole bytes are then put in or taken out
+ * where that is likeliest. */
 #ifndef HTTAPE_ALIGN_ALIGN_H
 #define HTTAPE_ALIGN_ALIGN_H
 

@@ -24,7 +24,8 @@ static bool stops_after(const ht_alignment *bits, int at)
         return false;
     int louder = 0;
     for (int i = at + 1; i < at + 32 && i < bits->count; i++)
-        louder += !bits->at[i].cell.erased && bits->at[i].cell.level_db > cell->level_db - HT_ECHO_DB;
+        louder +=
+            !bits->at[i].cell.erased && bits->at[i].cell.level_db > cell->level_db - HT_ECHO_DB;
     return louder < 2;
 }
 
@@ -52,7 +53,8 @@ static bool make_soft(ht_layout *l, int stride)
         erased = erased >> 1 | (cell->erased ? 0x80 : 0);
         llrs[at - skip] = cell->llr;
         values[at - skip] = (uint8_t)value;
-        flags[at - skip] = erased && __builtin_popcount(erased) >= MISSING_FROM_BITS ? HT_SOFT_MISSING : 0;
+        flags[at - skip] =
+            erased && __builtin_popcount(erased) >= MISSING_FROM_BITS ? HT_SOFT_MISSING : 0;
     }
     for (int at = 0; at + 1 < count; at++) {
         if (!stops_after(&l->bits, at))
@@ -61,7 +63,8 @@ static bool make_soft(ht_layout *l, int stride)
         flags[at + 1] |= HT_SOFT_STOP;
         flags[at + 1 - over + (over > STRAY_CELLS ? stride : 0)] |= HT_SOFT_STOP;
     }
-    l->soft = (ht_soft){ht_machine_get(l->machine), values, (size_t)count, (size_t)stride, NULL, llrs, flags};
+    l->soft = (ht_soft){
+        ht_machine_get(l->machine), values, (size_t)count, (size_t)stride, NULL, llrs, flags};
     return true;
 }
 
@@ -79,7 +82,8 @@ static bool is_level1(const ht_layout *l, const ht_cells *cells)
     for (size_t at = 8 * size - size / 4 - 16; size > 8 && at < 8 * size + size / 4 + 16; at++)
         ends_there |= ht_soft_stops(&soft, at);
     const bool slow = ht_cells_pace_s(cells, 0, 1024) > SLOW_CELL_S;
-    return match > HT_MATCH_NONE || (ht_soft_byte(&soft, 0, 0) >= 0x3C && (ends_there || (slow && size && !l->grammar)));
+    return match > HT_MATCH_NONE ||
+           (ht_soft_byte(&soft, 0, 0) >= 0x3C && (ends_there || (slow && size && !l->grammar)));
 }
 
 static void recognise(ht_layout *l, const ht_copy *copy, bool quick)
@@ -97,7 +101,8 @@ static void walk(ht_layout *l, bool headed)
     const ht_grammar *grammar = NULL;
     if (l->grammar)
         ht_walk(l->grammar, &l->soft, headed, &l->pieces);
-    for (size_t i = 0; !headed && !l->grammar && (grammar = ht_grammar_at(l->soft.machine, i)); i++) {
+    for (size_t i = 0; !headed && !l->grammar && (grammar = ht_grammar_at(l->soft.machine, i));
+         i++) {
         ht_walk(grammar, &l->soft, false, &l->pieces);
         l->grammar = l->pieces.count > 0 ? grammar : NULL;
     }
@@ -106,7 +111,8 @@ static void walk(ht_layout *l, bool headed)
 
 int ht_layout_end(const ht_layout *layout)
 {
-    const ht_piece *last = layout->pieces.count ? &layout->pieces.at[layout->pieces.count - 1] : NULL;
+    const ht_piece *last =
+        layout->pieces.count ? &layout->pieces.at[layout->pieces.count - 1] : NULL;
     return last ? ht_clamp_int((int)(last->at + last->span), 0, layout->bits.count) : 0;
 }
 
@@ -127,7 +133,8 @@ static int find_anchors(const ht_layout *l, ht_anchor *anchors)
 
 static bool may_be_equal(const ht_cell *a, const ht_cell *b)
 {
-    return !a->erased && !b->erased && ((a->llr > 0) == (b->llr > 0) || abs(a->llr) < 10 * HT_NAT || abs(b->llr) < 10 * HT_NAT);
+    return !a->erased && !b->erased &&
+           ((a->llr > 0) == (b->llr > 0) || abs(a->llr) < 10 * HT_NAT || abs(b->llr) < 10 * HT_NAT);
 }
 
 /* A transfer that was wound back a little has the surplus cells twice, so they can be cut out far
@@ -141,7 +148,8 @@ static bool cut_repeat(ht_cells *cells, int from, int to, int surplus)
         for (; at < end && may_be_equal(cells->at + at, cells->at + at + surplus); at++)
             changes += at > first && (cells->at[at].llr > 0) != (cells->at[at - 1].llr > 0);
         if (at - first >= surplus - SPOILED_CELLS && changes >= SHORTEST_REPEAT / 2 &&
-            !ht_cells_are_echo(cells, first + surplus, at + surplus, ht_cells_level_db(cells, first, at))) {
+            !ht_cells_are_echo(cells, first + surplus, at + surplus,
+                               ht_cells_level_db(cells, first, at))) {
             ht_cells_remove(cells, (first + at) / 2, surplus);
             return true;
         }
@@ -150,7 +158,8 @@ static bool cut_repeat(ht_cells *cells, int from, int to, int surplus)
 }
 
 /* Copies the cells to `rest`, less their repeats, if there are any. */
-static void cut_repeats(const ht_cells *cells, const ht_anchor *anchors, int count, int stride, ht_cells *rest)
+static void cut_repeats(const ht_cells *cells, const ht_anchor *anchors, int count, int stride,
+                        ht_cells *rest)
 {
     bool cut = false;
     for (int i = count - 2; i >= 0; i--) {
@@ -183,14 +192,17 @@ static bool realign(ht_layout *l, const ht_timing *timing, bool headed, ht_cells
     if (rest)
         cut_repeats(timing->cells, anchors, count, timing->stride, rest);
     free_soft(l);
-    const bool done = (rest && rest->count > 0) || (ht_align(timing, headed, anchors, count, &l->bits) && make_soft(l, timing->stride));
+    const bool done =
+        (rest && rest->count > 0) ||
+        (ht_align(timing, headed, anchors, count, &l->bits) && make_soft(l, timing->stride));
     if (done && l->bits.at)
         walk(l, headed);
     free(anchors);
     return done;
 }
 
-static bool lay_out(ht_layout *l, const ht_copy *copy, const ht_tuning *tuning, ht_lay depth, ht_cells *rest)
+static bool lay_out(ht_layout *l, const ht_copy *copy, const ht_tuning *tuning, ht_lay depth,
+                    ht_cells *rest)
 {
     *l = (ht_layout){.machine = copy->machine};
     ht_timing timing;
@@ -200,7 +212,8 @@ static bool lay_out(ht_layout *l, const ht_copy *copy, const ht_tuning *tuning, 
         recognise(l, copy, depth == HT_LAY_HEADER);
     if (done && depth != HT_LAY_HEADER)
         walk(l, copy->headed);
-    if (done && depth == HT_LAY_THOROUGH && l->pieces.count > 1 && (l->bits.troubled || !is_in_step(l)))
+    if (done && depth == HT_LAY_THOROUGH && l->pieces.count > 1 &&
+        (l->bits.troubled || !is_in_step(l)))
         done = realign(l, &timing, copy->headed, rest);
     free(timing.steps);
     return done && !l->pieces.failed;

@@ -1,5 +1,5 @@
-/* A copy as the pieces of a record. The alignment gives soft bytes, the grammar's walk finds anchors
- * in those, and the alignment is made again between the anchors. */
+/* A copy as the pieces of a record. The alignment gives soft bytes, the grammar's walk finds
+ * anchors in those, and the alignment is made again between the anchors. */
 #ifndef HTTAPE_ALIGN_LAYOUT_H
 #define HTTAPE_ALIGN_LAYOUT_H
 
@@ -12,14 +12,14 @@ typedef struct {
     const ht_grammar *grammar; /* NULL if none fits */
     ht_match match;
     ht_alignment bits;
-    ht_soft soft;     /* a position for each of those bits */
+    ht_soft soft; /* a position for each of those bits */
     ht_pieces pieces;
-    bool complete;    /* the last piece is the record's end */
+    bool complete; /* the last piece is the record's end */
 } ht_layout;
 
 typedef enum {
-    HT_LAY_HEADER,   /* only `grammar` and `match`, by what proves itself at once */
-    HT_LAY_OUTLINE,  /* enough to tell where the record ends */
+    HT_LAY_HEADER,  /* only `grammar` and `match`, by what proves itself at once */
+    HT_LAY_OUTLINE, /* enough to tell where the record ends */
     HT_LAY_THOROUGH,
 } ht_lay;
 

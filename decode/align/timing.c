@@ -17,7 +17,7 @@ static const float GAP_FROM = 0.45F;      /* cells */
 static const float ODD_FROM = 8;          /* standard errors */
 static const float WOW = 0.012F;          /* what time may be off by, across a hole */
 static const float FADED_DB = 3.5F, FADED_ODDS = 30;
-static const float STRAY = 0.03F; /* the level that is held in a pause passes for a cell */
+static const float STRAY = 0.03F;  /* the level that is held in a pause passes for a cell */
 static const float SPOILED = 0.4F; /* the chance that a cell is wrong if a flaw starts in it */
 
 static const ht_cell *cell_of(const ht_timing *t, int k)
@@ -41,7 +41,8 @@ static void list_steps(ht_timing *t)
             continue;
         }
         const bool is_long = cell->late > 16 * HT_LATE_UNIT && at > 0 && !erased;
-        const float late = is_long ? late_by_time(t, at) : (float)erased + (float)cell->late / HT_LATE_UNIT;
+        const float late =
+            is_long ? late_by_time(t, at) : (float)erased + (float)cell->late / HT_LATE_UNIT;
         t->steps[t->count++] = (ht_step){.cell = at, .late = late};
         erased = 0;
     }
@@ -72,7 +73,9 @@ static void remove_pattern_shift(ht_timing *t)
             next = k + t->count / 2048 * 6 + 1;
         }
         for (int i = 0; i < PATTERNS && !turn; i++)
-            shift[i] = counts[i] >= 8 ? ht_clamp(ht_quantile(late[i], counts[i], 0.42F), -0.15F, 0.15F) : 0;
+            shift[i] = counts[i] >= 8
+                           ? ht_clamp(ht_quantile(late[i], counts[i], 0.42F), -0.15F, 0.15F)
+                           : 0;
     }
 }
 
@@ -100,14 +103,18 @@ static void measure_rhythm(ht_timing *t, const ht_tuning *tuning)
     float sizes[SAMPLED], gaps[MOST_FOLDS], leads[MOST_FOLDS];
     for (int k = 0; k < count; k++)
         sizes[k] = fabsf(t->steps[k * (t->count / count)].late);
-    t->spread = ht_maxf(ht_quantile(sizes, count, 0.6F) / 0.9F, t->even ? LEAST_SPREAD : 2.5F * LEAST_SPREAD);
-    for (int k = 0; k < count; k++) /* no gap makes a cell early, so this side shows how it shakes */
+    t->spread = ht_maxf(ht_quantile(sizes, count, 0.6F) / 0.9F,
+                        t->even ? LEAST_SPREAD : 2.5F * LEAST_SPREAD);
+    for (int k = 0; k < count;
+         k++) /* no gap makes a cell early, so this side shows how it shakes */
         sizes[k] = -t->steps[k * (t->count / count)].late;
     t->spread = ht_maxf(t->spread, ht_minf(ht_quantile(sizes, count, 0.975F) / 2.3F, 0.1F));
     for (int i = 0; i < folds; i++)
         fold(t->steps + i * (t->count / folds), t->stride, gaps + i, leads + i);
     const float gap = ht_quantile(gaps, folds, 0.5F);
-    t->gap = folds > 0 && ht_quantile(leads, folds, 0.25F) > 0.4F * gap && gap > t->spread ? tuning->rhythm * gap : 0;
+    t->gap = folds > 0 && ht_quantile(leads, folds, 0.25F) > 0.4F * gap && gap > t->spread
+                 ? tuning->rhythm * gap
+                 : 0;
 }
 
 /* A pulse that was only timed badly makes one step long and the next one short. */
@@ -128,14 +135,14 @@ static bool has_faded(const ht_timing *t, int k)
     const int after = t->steps[k].cell, before = k > 0 ? t->steps[k - 1].cell + 1 : 0;
     const double around = fmin(ht_cells_level_db(t->cells, before - 40, before - 8),
                                ht_cells_level_db(t->cells, after + 8, after + 40));
-    return k > 0 && fmin(ht_cells_level_db(t->cells, before - 2, before),
+    return k > 0 && fmin(ht_cells_level_db(t->cells, before - 2 - t->droops, before - t->droops),
                          ht_cells_level_db(t->cells, after, after + 2)) < around - FADED_DB;
 }
 
 /* What has happened once on a tape is likely to happen again. */
 static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
 {
-    float joints = 0, gaps = 0, wiped = 0, notched = 0, cuts = 0;
+    float joints = 0, gaps = 0, pauses = 0, wiped = 0, notched = 0, cuts = 0;
     for (int k = 1; k < t->count; k++) {
         const ht_cell *cell = cell_of(t, k);
         const float late = t->steps[k].late;
@@ -143,17 +150,21 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
         wiped += (float)cell->wiped;
         if (fabsf(late) < ODD_FROM * t->spread)
             continue;
-        gaps += (float)(late > GAP_FROM);
+        const bool may_pause =
+            late > GAP_FROM && (late > 2.5F || k % t->stride == 0) && !has_faded(t, k);
+        pauses += (float)may_pause;
+        gaps += (float)(late > GAP_FROM && !may_pause);
         joints += (float)(lasting_lateness(t, k) < -ODD_FROM * t->spread);
-        cuts += (float)(k > 2 && k + 4 < t->count && cell->broken && late < 2.5F && !has_faded(t, k));
+        cuts +=
+            (float)(k > 2 && k + 4 < t->count && cell->broken && late < 2.5F && !has_faded(t, k));
         /* A hole of one cell inside a byte is a speck too. */
-        wiped += (float)(t->even && fabsf(late - 1) < 3 * t->spread + t->gap);
+        wiped += (float)(t->even && !may_pause && fabsf(late - 1) < 3 * t->spread + t->gap);
     }
     const float cells = (float)t->count + 1000;
     const float room = (float)ht_cells_pace_s(t->cells, 0, 512) / 0.002F; /* for a speck to hide */
     t->joint = tuning->joint + joints / cells;
-    t->hole = tuning->hole + gaps / 2 / cells;
-    t->pause = tuning->pause + gaps / 2 / cells * (float)t->stride;
+    t->hole = tuning->hole + (gaps + pauses / 32) / 2 / cells;
+    t->pause = tuning->pause + (pauses + gaps / 2) / cells * (float)t->stride;
     t->hidden = tuning->hidden_speck * room * room * (wiped + (notched > 0 ? 0.3F : 0)) / cells;
     if (!t->even) /* a cut of just the right length makes a short cycle of a long one */
         t->hidden = tuning->hidden_speck * cuts / cells;
@@ -205,7 +216,8 @@ static void weigh_steps(ht_timing *t)
         const float odd = is_usual ? 0 : ht_maxf(on_time(late - t->gap, spread), step->inside);
         step->between = (t->gap > 0 ? ht_maxf(gapped, odd) : step->inside) + pause_weight(t, k);
         const ht_cell *cell = cell_of(t, k);
-        step->quiet = is_usual && step->inside + step->between > 0.5F && !cell->seam && (t->even || abs(cell->llr) > 16 * HT_NAT);
+        step->quiet = is_usual && step->inside + step->between > 0.5F && !cell->seam &&
+                      (t->even || abs(cell->llr) > 16 * HT_NAT);
     }
 }
 
@@ -216,6 +228,7 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
     *timing = (ht_timing){.cells = cells,
                           .stride = ht_stride(machine),
                           .even = signal != HT_SIGNAL_1500 && signal != HT_SIGNAL_PRIMO,
+                          .droops = signal == HT_SIGNAL_CGENIE,
                           .late_phase = signal == HT_SIGNAL_1500,
                           .steps = malloc(((size_t)cells->count + 1) * sizeof(ht_step))};
     if (!timing->steps)
@@ -231,7 +244,8 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
 bool ht_step_is_plain(const ht_timing *timing, int k)
 {
     const ht_step *step = &timing->steps[k];
-    return step->late < GAP_FROM && step->inside + step->between > 0.5F && !cell_of(timing, k)->seam;
+    return step->late < GAP_FROM && step->inside + step->between > 0.5F &&
+           !cell_of(timing, k)->seam;
 }
 
 /* Where cells differ in length, a misread one is read as two, or two as one. */
@@ -251,7 +265,8 @@ static float hole_weight(const ht_timing *t, int k, int slip)
     const float late = seam ? late_by_time(t, t->steps[k].cell) : t->steps[k].late;
     if (slip < 1 || late < (seam ? 0 : GAP_FROM / 2))
         return 0;
-    const float spread = 2 * t->spread + t->gap / 2 + WOW * late + (t->even ? 0 : 0.2F * late + 0.25F * sqrtf(late + 1));
+    const float spread = 2 * t->spread + t->gap / 2 + WOW * late +
+                         (t->even ? 0 : 0.2F * late + 0.25F * sqrtf(late + 1));
     const float chance = seam ? 1 : t->hole * any_length(late) * (has_faded(t, k) ? FADED_ODDS : 1);
     return chance * on_time(late - (float)slip, spread);
 }
@@ -261,7 +276,8 @@ float ht_step_weight(const ht_timing *timing, int k, int phase, int slip, float 
     const ht_timing *t = timing;
     const ht_step *step = &t->steps[k];
     const float cut = (float)slip - step->late;
-    const float joint = t->joint * any_length(cut) * (cut > 0 ? 1 : 0.3F), hole = hole_weight(t, k, slip);
+    const float joint = t->joint * any_length(cut) * (cut > 0 ? 1 : 0.3F),
+                hole = hole_weight(t, k, slip);
     float weight = joint + hole;
     if (harm)
         *harm = joint * ht_minf(3 * fabsf(cut), SPOILED) + hole * SPOILED;
@@ -272,7 +288,8 @@ float ht_step_weight(const ht_timing *timing, int k, int phase, int slip, float 
     /* A start bit that is drawn out for a pause may be heard as one cell, as none or as two. */
     if (step->late > GAP_FROM && phase == 0 && slip >= 0 && slip <= t->late_phase && t->late_phase)
         weight += pause_weight(t, k);
-    if (step->late > GAP_FROM && slip == -1 && !cell_of(t, k)->blank && phase >= 1 && phase <= 1 + t->late_phase)
+    if (step->late > GAP_FROM && slip == -1 && !cell_of(t, k)->blank && phase >= 1 &&
+        phase <= 1 + t->late_phase)
         weight += STRAY * pause_weight(t, k);
     return weight;
 }
@@ -284,7 +301,8 @@ float ht_shift_weight(const ht_timing *timing, int k, int phase, int shift, int 
     const bool seam = cell_of(timing, k)->seam && step->cell > 0;
     const int by_time = (int)(seam ? late_by_time(timing, step->cell) : step->late) / stride;
     float total = 0, most = -1;
-    for (int bytes = -2; bytes <= by_time + 2; bytes = bytes == 1 && by_time > 4 ? by_time - 2 : bytes + 1) {
+    for (int bytes = -2; bytes <= by_time + 2;
+         bytes = bytes == 1 && by_time > 4 ? by_time - 2 : bytes + 1) {
         const int slip = shift + bytes * stride;
         const float weight = ht_step_weight(timing, k, phase, slip, NULL);
         total += weight;

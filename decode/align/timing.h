@@ -27,13 +27,14 @@ typedef struct {
     const ht_cells *cells;
     int stride;
     bool even;      /* all cells are equally long, so time counts them */
+    int droops;     /* cells before a pause, whose level is left standing and so seems to fade */
     int late_phase; /* that of the cell which the gap between two bytes makes late */
     ht_step *steps;
     int count;
     float gap, spread;        /* that gap, and the standard error of all lateness; in cells */
     float joint, hole, pause; /* their chances on this tape */
     float traceless;          /* the weight of any one slip at a quiet step */
-    float hidden;             /* that a cell was changed without a trace: a blank, or a short cycle */
+    float hidden; /* that a cell was changed without a trace: a blank, or a short cycle */
 } ht_timing;
 
 /* Returns false when memory runs out. The caller frees timing->steps. */

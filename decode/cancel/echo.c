@@ -15,7 +15,8 @@ static const float DEEPEST_NULL = 0.01F;
 float ht_echo_energy(const ht_echo *echo)
 {
     const float *direct = echo->taps + HT_ECHO_EARLY - DIRECT_TAPS;
-    return ht_dot(echo->taps, echo->taps, HT_ECHO_TAPS) / ht_dot(direct, direct, 2 * DIRECT_TAPS) - 1;
+    return ht_dot(echo->taps, echo->taps, HT_ECHO_TAPS) / ht_dot(direct, direct, 2 * DIRECT_TAPS) -
+           1;
 }
 
 void ht_long_filter_design(ht_long_filter *filter, const ht_echo *echo, const ht_fft *fft)
@@ -34,14 +35,16 @@ void ht_inverse_design(ht_long_filter *inverse, const ht_echo *echo, const ht_ff
     const float mean = expf(logs / (float)fft->bins), gain = sqrtf(mean) / (float)fft->size;
     for (int i = 0; i < fft->bins; i++) {
         const float *h = fft->spectrum[i];
-        const float scale = gain * (1 + DEEPEST_NULL) / (h[0] * h[0] + h[1] * h[1] + DEEPEST_NULL * mean);
+        const float scale =
+            gain * (1 + DEEPEST_NULL) / (h[0] * h[0] + h[1] * h[1] + DEEPEST_NULL * mean);
         inverse->gains[i][0] = scale * h[0];
         inverse->gains[i][1] = -scale * h[1];
     }
     inverse->scale = sqrtf(mean);
 }
 
-void ht_long_filter_run(const ht_long_filter *filter, const ht_fft *fft, ht_extent in, float *out, int count)
+void ht_long_filter_run(const ht_long_filter *filter, const ht_fft *fft, ht_extent in, float *out,
+                        int count)
 {
     for (int at = 0; at < count; at += HOP) {
         const int from = ht_clamp_int(at - HT_INVERSE_BEHIND, -in.behind, in.ahead);

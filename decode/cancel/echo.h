@@ -36,6 +36,7 @@ float ht_echo_energy(const ht_echo *echo);
  * that the nats which describe a signal can be compared before and after it. */
 void ht_long_filter_design(ht_long_filter *filter, const ht_echo *echo, const ht_fft *fft);
 void ht_inverse_design(ht_long_filter *inverse, const ht_echo *echo, const ht_fft *fft);
-void ht_long_filter_run(const ht_long_filter *filter, const ht_fft *fft, ht_extent in, float *out, int count);
+void ht_long_filter_run(const ht_long_filter *filter, const ht_fft *fft, ht_extent in, float *out,
+                        int count);
 
 #endif

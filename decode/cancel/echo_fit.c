@@ -7,14 +7,14 @@
 enum {
     BINS = HT_SEGMENT_BINS,
     LATE_TAPS = HT_ECHO_TAPS - HT_ECHO_EARLY,
-    NEAREST = 12,   /* lags; nearer ones are the deck's */
+    NEAREST = 12, /* lags; nearer ones are the deck's */
     /* Up to some lag the cepstrum is also that of the code itself; the slower, the further. */
     CODE_LAGS = 56,
     SLOW_CODE_LAGS = 240,
     PEAK_REACH = 5,
     MOST_SINGLES = 3,
-    GROUP = 16,   /* taps that are kept or dropped together */
-    LEAD = 2048,  /* lags before the direct sound, which show the error of an estimate */
+    GROUP = 16,  /* taps that are kept or dropped together */
+    LEAD = 2048, /* lags before the direct sound, which show the error of an estimate */
     PIECE = HT_SEGMENT / 2,
 };
 
@@ -54,7 +54,8 @@ static void shrink(float *taps, int count, float variance)
 {
     for (int at = 0; at + GROUP <= count; at += GROUP) {
         const float around = ht_power(taps + at, ht_clamp_int(count - at, 0, 8 * GROUP));
-        const float own = ht_power(taps + at, GROUP), power = own > 4 * variance ? own : ht_minf(around, 4 * variance);
+        const float own = ht_power(taps + at, GROUP),
+                    power = own > 4 * variance ? own : ht_minf(around, 4 * variance);
         const float gain = ht_maxf(1 - 1.3F * variance / (power + 1e-20F), 0);
         for (int i = at; i < at + GROUP; i++)
             taps[i] *= gain;
@@ -109,9 +110,10 @@ bool ht_echo_guess(const ht_echo_fit *fit, const ht_fft *fft, int index, ht_echo
 }
 
 /* Each piece of the signal against all that it can have caused. */
-static void correlate(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left, int count)
+static void correlate(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left,
+                      int count)
 {
-    float (*piece)[2] = (float (*)[2])fit->piece;
+    float(*piece)[2] = (float(*)[2])fit->piece;
     ht_fill(fit->cross[0], 0, 2 * BINS);
     ht_fill(fit->own, 0, BINS);
     ht_fill(fit->left, 0, BINS);
@@ -120,7 +122,9 @@ static void correlate(ht_echo_fit *fit, const ht_fft *fft, const float *heard, c
         add_power(fft, fit->own);
         ht_move(piece[0], fft->spectrum[0], 2 * BINS);
         const int from = at < LEAD ? 0 : at - LEAD;
-        ht_fft_forward_from(fft, left + from, ht_clamp_int(count - from, 0, at + HT_SEGMENT - LEAD - from), from - at);
+        ht_fft_forward_from(fft, left + from,
+                            ht_clamp_int(count - from, 0, at + HT_SEGMENT - LEAD - from),
+                            from - at);
         add_power(fft, fit->left);
         for (int i = 0; i < BINS; i++) {
             const float *a = piece[i], *b = fft->spectrum[i];
@@ -130,7 +134,8 @@ static void correlate(ht_echo_fit *fit, const ht_fft *fft, const float *heard, c
     }
 }
 
-void ht_echo_improve(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left, int count, ht_echo *echo)
+void ht_echo_improve(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left,
+                     int count, ht_echo *echo)
 {
     correlate(fit, fft, heard, left, count);
     float *own = fit->piece, *noise = fit->piece + BINS, mean = 0;
@@ -139,15 +144,19 @@ void ht_echo_improve(ht_echo_fit *fit, const ht_fft *fft, const float *heard, co
     for (int i = 0; i < BINS; i++)
         mean += own[i] / BINS;
     for (int i = 0; i < BINS; i++) { /* a band that the signal hardly excites says little */
-        const float scale = 1 / (ht_maxf(own[i], fit->own[i]) + 0.7F * noise[i] + 1e-3F * mean + 1e-20F);
+        const float scale =
+            1 / (ht_maxf(own[i], fit->own[i]) + 0.7F * noise[i] + 1e-3F * mean + 1e-20F);
         fft->spectrum[i][0] = scale * fit->cross[i][0];
         fft->spectrum[i][1] = scale * fit->cross[i][1];
     }
     ht_fft_inverse(fft);
-    const float variance = ht_power(fft->time + HT_SEGMENT - LEAD, LEAD - HT_ECHO_EARLY) / ht_square(HT_SEGMENT);
-    for (int lag = -HT_ECHO_EARLY; lag < LATE_TAPS; lag++) { /* the deck's response learns the nearest */
+    const float variance =
+        ht_power(fft->time + HT_SEGMENT - LEAD, LEAD - HT_ECHO_EARLY) / ht_square(HT_SEGMENT);
+    for (int lag = -HT_ECHO_EARLY; lag < LATE_TAPS;
+         lag++) { /* the deck's response learns the nearest */
         const float share = ht_clamp(fabsf((float)lag) / (NEAREST / 2.0F) - 1, 0, 1);
-        echo->taps[HT_ECHO_EARLY + lag] += share * fft->time[(lag + HT_SEGMENT) % HT_SEGMENT] / HT_SEGMENT;
+        echo->taps[HT_ECHO_EARLY + lag] +=
+            share * fft->time[(lag + HT_SEGMENT) % HT_SEGMENT] / HT_SEGMENT;
     }
     shrink(echo->taps, HT_ECHO_TAPS, variance / 2);
 }

@@ -17,12 +17,13 @@ typedef struct {
 
 /* Data has a smooth spectrum, so the ripple in a recording's is its echoes'. */
 void ht_echo_listen(ht_echo_fit *fit, const ht_fft *fft, const float *samples, int count);
-/* After that, guesses 0 and 1 are the response of least phase with that ripple, and the others are single
- * echoes, the plainest first. Returns false past the last. */
+/* After that, guesses 0 and 1 are the response of least phase with that ripple, and the others are
+ * single echoes, the plainest first. Returns false past the last. */
 bool ht_echo_guess(const ht_echo_fit *fit, const ht_fft *fft, int index, ht_echo *echo);
 
 /* One step of least squares. `left` is what the signal `heard` leaves of the samples, when it has
  * gone through `echo`. */
-void ht_echo_improve(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left, int count, ht_echo *echo);
+void ht_echo_improve(ht_echo_fit *fit, const ht_fft *fft, const float *heard, const float *left,
+                     int count, ht_echo *echo);
 
 #endif

@@ -11,7 +11,7 @@ enum {
     ROUNDS = 16,
 };
 
-static const float LEAD = 0.06F;     /* in nats a sample, to be worth the filter */
+static const float LEAD = 0.06F; /* in nats a sample, to be worth the filter */
 static const float RIVAL_WITHIN = 0.15F;
 static const float PROGRESS = 0.96F; /* of the misfit, to be worth another round */
 static const float GOOD_MISFIT = 0.03F, DONE_MISFIT = 0.008F;
@@ -26,7 +26,8 @@ typedef struct {
 ht_echo_search *ht_echo_search_create(void)
 {
     ht_echo_search *search = calloc(1, sizeof *search);
-    if (search && ht_fft_open(&search->large, HT_INVERSE_SIZE) && ht_fft_open(&search->segment, HT_SEGMENT))
+    if (search && ht_fft_open(&search->large, HT_INVERSE_SIZE) &&
+        ht_fft_open(&search->segment, HT_SEGMENT))
         return search;
     ht_echo_search_destroy(search);
     return NULL;
@@ -51,14 +52,17 @@ static void clean(const hunt *h, const ht_echo *echo, int from, int count)
     const ht_extent *all = &h->q->samples;
     const int first = from - HT_PAD;
     ht_inverse_design(&h->s->inverse, echo, &h->s->large);
-    ht_long_filter_run(&h->s->inverse, &h->s->large, (ht_extent){all->at + first, all->behind + first, all->ahead - first},
-                   cleaned_of(h) + first, count + 2 * HT_PAD);
+    ht_long_filter_run(&h->s->inverse, &h->s->large,
+                       (ht_extent){all->at + first, all->behind + first, all->ahead - first},
+                       cleaned_of(h) + first, count + 2 * HT_PAD);
 }
 
 /* The nats that a modem's likeliest signal takes for the probe, however poor it is. */
-static float acquire(ht_probe *probe, const ht_modem *modem, const ht_estimate *known, ht_estimate *found)
+static float acquire(ht_probe *probe, const ht_modem *modem, const ht_estimate *known,
+                     ht_estimate *found)
 {
-    const ht_contest contest = {.only = modem, .earlier = known && known->modem == modem ? known : NULL};
+    const ht_contest contest = {.only = modem,
+                                .earlier = known && known->modem == modem ? known : NULL};
     probe->lenient = true;
     const ht_outcome outcome = ht_acquire(probe, &contest, found);
     return outcome.found ? outcome.nats : INFINITY;
@@ -77,14 +81,16 @@ static float choose_starts(const hunt *h)
     float now = INFINITY;
     bool plain = false;
     ht_echo_listen(&s->fit, &s->segment, h->q->samples.at, h->q->count);
-    for (int i = first; i < 0 || (!plain && ht_echo_guess(&s->fit, &s->segment, i, &s->echo)); i++) {
+    for (int i = first; i < 0 || (!plain && ht_echo_guess(&s->fit, &s->segment, i, &s->echo));
+         i++) {
         if (i < 0)
             s->echo = i == -2 ? *h->q->echo : (ht_echo){.taps[HT_ECHO_EARLY] = 1};
         clean(h, &s->echo, h->probe_at, HT_PROBE_SAMPLES);
         ht_probe probe = probe_of(h);
         for (int m = 0; m < HT_MODEM_COUNT; m++) {
             const bool wanted = !h->q->only || h->q->only == ht_modem_at(m);
-            const float nats = wanted ? acquire(&probe, ht_modem_at(m), h->q->estimate, &s->estimate) : INFINITY;
+            const float nats =
+                wanted ? acquire(&probe, ht_modem_at(m), h->q->estimate, &s->estimate) : INFINITY;
             now = i == first ? ht_minf(now, nats) : now;
             if (i == first || nats < s->starts[m].nats)
                 s->starts[m] = (ht_echo_start){s->echo, s->estimate, nats};
@@ -111,7 +117,8 @@ static float read_all(const hunt *h)
         ht_add_heard(pass, &s->estimate, 1 / s->inverse.scale, window);
         ht_move(s->heard + at, window, count);
         if (at == h->probe_at / HOP * HOP)
-            ht_adapt(&learned, pass, h->probe_at - at, ht_clamp_int(h->probe_at - at + HT_LESSON_MAX, 0, count), 1);
+            ht_adapt(&learned, pass, h->probe_at - at,
+                     ht_clamp_int(h->probe_at - at + HT_LESSON_MAX, 0, count), 1);
     }
     s->estimate = learned;
     return left / all;
@@ -134,7 +141,10 @@ static float converge(const hunt *h)
 {
     ht_echo_search *s = h->s;
     float misfit = INFINITY;
-    for (int round = 0, vain = 0; round < ROUNDS && vain < (misfit > GOOD_MISFIT && round > 3 ? 3 : 2) && misfit > DONE_MISFIT; round++) {
+    for (int round = 0, vain = 0;
+         round < ROUNDS && vain < (misfit > GOOD_MISFIT && round > 3 ? 3 : 2) &&
+         misfit > DONE_MISFIT;
+         round++) {
         clean(h, &s->echo, 0, h->q->count);
         const float next = read_all(h);
         regress(h);
@@ -149,26 +159,32 @@ static float converge(const hunt *h)
 }
 
 /* Under an echo one modem may mimic another, so each gets its turn until one fits well. */
-bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work, const ht_echo_question *question)
+bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work,
+                        const ht_echo_question *question)
 {
     ht_echo_search *s = search;
-    const hunt h = {s, work, question, (question->count - HT_PROBE_SAMPLES) / 2 / HT_LESSON_MAX * HT_LESSON_MAX};
+    const hunt h = {s, work, question,
+                    (question->count - HT_PROBE_SAMPLES) / 2 / HT_LESSON_MAX * HT_LESSON_MAX};
     const float needed = choose_starts(&h) - LEAD * HT_PROBE_SAMPLES;
     s->best.nats = needed;
     float first_nats = 0;
-    for (int turn = 0; turn < HT_MODEM_COUNT && (s->best.nats == needed || s->best.estimate.misfit > GOOD_MISFIT); turn++) {
+    for (int turn = 0;
+         turn < HT_MODEM_COUNT && (s->best.nats == needed || s->best.estimate.misfit > GOOD_MISFIT);
+         turn++) {
         ht_echo_start *start = s->starts;
         for (int m = 1; m < HT_MODEM_COUNT; m++)
             start = s->starts[m].nats < start->nats ? &s->starts[m] : start;
         s->was_leader = turn == 0 && !isinf(start->nats) && !start->estimate.proven;
         first_nats = turn ? first_nats : start->nats;
-        if (s->was_leader || isinf(start->nats) || start->nats > first_nats + RIVAL_WITHIN * HT_PROBE_SAMPLES)
+        if (s->was_leader || isinf(start->nats) ||
+            start->nats > first_nats + RIVAL_WITHIN * HT_PROBE_SAMPLES)
             break;
         start->nats = INFINITY;
         s->echo = start->echo;
         s->estimate = start->estimate;
         const float nats = converge(&h);
-        if (nats < s->best.nats && s->estimate.proven && s->estimate.misfit < s->estimate.modem->modulation->poorest_fit / 2)
+        if (nats < s->best.nats && s->estimate.proven &&
+            s->estimate.misfit < s->estimate.modem->modulation->poorest_fit / 2)
             s->best = (ht_echo_start){s->echo, s->estimate, nats};
     }
     return s->best.nats < needed;

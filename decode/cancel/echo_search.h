@@ -33,13 +33,14 @@ void ht_echo_search_destroy(ht_echo_search *search);
 
 typedef struct {
     ht_extent samples; /* of data, not of a leader, which shows nothing */
-    int count;       /* from HT_PROBE_SAMPLES to HT_SEARCH_SAMPLES */
+    int count;         /* from HT_PROBE_SAMPLES to HT_SEARCH_SAMPLES */
     const ht_modem *only;
     const ht_echo *echo;         /* what is undone now, or NULL */
     const ht_estimate *estimate; /* and what reads the result, or NULL */
 } ht_echo_question;
 
 /* Returns true if search->best explains the samples better. */
-bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work, const ht_echo_question *question);
+bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work,
+                        const ht_echo_question *question);
 
 #endif

@@ -43,7 +43,8 @@ float ht_other_cancel(ht_workspace *work, ht_estimate *estimate, ht_estimate *ot
     const int count = pass->count;
     const float anchor = pass->used_anchor, before = ht_fit_measure(pass, 0, count).misfit;
     float misfit = before, both = 1, last = 2;
-    for (int turn = 0; turn < TURNS && both < PROGRESS * last && (turn < 2 || misfit > CLEAR); turn++) {
+    for (int turn = 0; turn < TURNS && both < PROGRESS * last && (turn < 2 || misfit > CLEAR);
+         turn++) {
         const float *rest = take_out(pass, samples, &work->rests[0]);
         *estimate = turn > 0 ? learn(pass) : *estimate;
         ht_read(under, other, rest, count);
@@ -59,12 +60,17 @@ float ht_other_cancel(ht_workspace *work, ht_estimate *estimate, ht_estimate *ot
     return misfit < 0.75F * before ? before - misfit : 0;
 }
 
-static bool acquire(ht_workspace *work, const float *samples, const ht_modem *modem, const ht_estimate *known, ht_estimate *found)
+static bool acquire(ht_workspace *work, const float *samples, const ht_modem *modem,
+                    const ht_estimate *known, ht_estimate *found)
 {
     ht_probe probe = ht_probe_of(work, samples, HT_PROBE_SAMPLES);
     probe.lenient = true;
     const ht_estimate earlier = known ? *known : (ht_estimate){0};
-    return ht_acquire(&probe, &(ht_contest){.only = modem, .earlier = earlier.modem == modem ? &earlier : NULL}, found).found;
+    return ht_acquire(
+               &probe,
+               &(ht_contest){.only = modem, .earlier = earlier.modem == modem ? &earlier : NULL},
+               found)
+        .found;
 }
 
 /* The better the one is taken out, the better the other is guessed. Returns the first's misfit, or
@@ -85,7 +91,8 @@ static float separate(ht_workspace *work, const float *samples, int count, ht_pa
         ht_fill(like.response, 0, HT_TAPS);
         ht_add_scaled(like.response, pair->first.response, i % 2 ? -0.4F : 0.4F, HT_TAPS);
         ht_equaliser_design(&like);
-        if (!acquire(work, rest + at, modem, misfit < before / 2 ? &pair->second : &like, &pair->second))
+        if (!acquire(work, rest + at, modem, misfit < before / 2 ? &pair->second : &like,
+                     &pair->second))
             continue;
         pass->samples = samples;
         ht_other_cancel(work, &pair->first, &pair->second);
@@ -96,7 +103,8 @@ static float separate(ht_workspace *work, const float *samples, int count, ht_pa
     return misfit < before / 2 ? misfit : INFINITY;
 }
 
-bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_modem *only, const ht_estimate *known, ht_pair *pair)
+bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_modem *only,
+                  const ht_estimate *known, ht_pair *pair)
 {
     float least = 0.25F; /* of the poorest fit */
     const int first = known ? known->modem->index : 0;
@@ -104,7 +112,8 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
     for (int i = 0; i < HT_MODEM_COUNT && least > 0.15F; i++) {
         const ht_modem *modem = ht_modem_at((first + i) % HT_MODEM_COUNT);
         ht_pair next;
-        if ((only && only != modem) || !acquire(work, samples + (count - HT_PROBE_SAMPLES) / 2, modem, known, &next.first))
+        if ((only && only != modem) ||
+            !acquire(work, samples + (count - HT_PROBE_SAMPLES) / 2, modem, known, &next.first))
             continue;
         const float misfit = separate(work, samples, count, &next);
         if (misfit >= least * modem->modulation->poorest_fit)

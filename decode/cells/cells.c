@@ -7,7 +7,8 @@
 float ht_error_chance(int llr)
 {
     static const float QUARTERS[HT_NAT] = {1, 0.7788008F, 0.6065307F, 0.4723666F};
-    static const float NATS[] = {1, 0.3678794F, 0.1353353F, 0.04978707F, 0.01831564F, 6.737947e-3F, 2.478752e-3F, 9.118820e-4F};
+    static const float NATS[] = {1,           0.3678794F,   0.1353353F,   0.04978707F,
+                                 0.01831564F, 6.737947e-3F, 2.478752e-3F, 9.118820e-4F};
     static const float EIGHTS[] = {1, 3.354626e-4F, 1.125352e-7F, 3.775135e-11F, 1.266417e-14F};
     const int size = abs(llr), nats = size / HT_NAT;
     const float odds = QUARTERS[size % HT_NAT] * NATS[nats % 8] * EIGHTS[nats / 8];
@@ -102,7 +103,8 @@ double ht_cells_pace_s(const ht_cells *cells, int from, int to)
     for (int i = from < 0 ? 1 : from + 1; i < to && i < cells->count; i++) {
         const ht_cell *cell = &cells->at[i];
         const int64_t step = (int64_t)cell->tick - cell[-1].tick;
-        if (!cell->broken && !cell->erased && !cell->seam && step > 0 && step < HT_TICKS_PER_S / 80) {
+        if (!cell->broken && !cell->erased && !cell->seam && step > 0 &&
+            step < HT_TICKS_PER_S / 80) {
             sum += step;
             steps++;
         }
@@ -123,7 +125,8 @@ double ht_cells_level_db(const ht_cells *cells, int from, int to)
 
 bool ht_cells_are_echo(const ht_cells *cells, int from, int to, double loud_db)
 {
-    return to > from && ht_cell_s(cells->at + to - 1) - ht_cell_s(cells->at + from) < HT_ECHO_REACH_S &&
+    return to > from &&
+           ht_cell_s(cells->at + to - 1) - ht_cell_s(cells->at + from) < HT_ECHO_REACH_S &&
            ht_cells_level_db(cells, from, to) < loud_db - HT_ECHO_DB;
 }
 

@@ -9,9 +9,9 @@
 enum {
     /* No signal is trusted beyond an error in 10^13: rarer things than noise happen more often. */
     HT_SUREST = 30 * HT_NAT,
-    HT_ERROR_UNIT = 16,       /* of ht_cell.error, to one standard error */
-    HT_LATE_UNIT = 256,       /* of ht_cell.late, to one cell */
-    HT_TICKS_PER_S = 44100,   /* so that a day fits */
+    HT_ERROR_UNIT = 16,     /* of ht_cell.error, to one standard error */
+    HT_LATE_UNIT = 256,     /* of ht_cell.late, to one cell */
+    HT_TICKS_PER_S = 44100, /* so that a day fits */
 };
 
 /* A silence longer than this parts one island of cells from the next. */
@@ -29,13 +29,13 @@ typedef struct {
     int8_t behind; /* if it is broken, the same for the slot before it: a tape may run backwards */
     int8_t error;  /* what noise did to it; shows whether two copies share their noise */
     int8_t level_db;
-    bool broken : 1;       /* it does not follow on from the cell before */
-    bool erased : 1;       /* it stands for one that no copy has */
-    bool seam : 1;         /* digital silence was taken out before it */
-    bool blank : 1;        /* its bit rests on no more than the absence of a pulse */
-    bool notched : 1;      /* a fade took it, and spared those beside it */
-    bool wiped : 1;        /* and left nothing */
-    bool ruled : 1;        /* the file's structure has settled it */
+    bool broken : 1;  /* it does not follow on from the cell before */
+    bool erased : 1;  /* it stands for one that no copy has */
+    bool seam : 1;    /* digital silence was taken out before it */
+    bool blank : 1;   /* its bit rests on no more than the absence of a pulse */
+    bool notched : 1; /* a fade took it, and spared those beside it */
+    bool wiped : 1;   /* and left nothing */
+    bool ruled : 1;   /* the file's structure has settled it */
 } ht_cell;
 
 typedef struct {

@@ -6,8 +6,12 @@
 
 bool ht_fft_open(ht_fft *fft, int size)
 {
-    *fft = (ht_fft){size, size / 2 + 1, fftwf_alloc_real((size_t)size),
-                    fftwf_alloc_complex((size_t)size / 2 + 1), NULL, NULL};
+    *fft = (ht_fft){size,
+                    size / 2 + 1,
+                    fftwf_alloc_real((size_t)size),
+                    fftwf_alloc_complex((size_t)size / 2 + 1),
+                    NULL,
+                    NULL};
     if (!fft->time || !fft->spectrum)
         return false;
     /* Estimated plans are the same in every run, so the results are too. */

@@ -28,7 +28,8 @@ static void fill_holes(const ht_cells *cells, const ht_alignment *bits, int end,
     int done = 0;
     for (int at = 0, erased = 0; at < bits->count && bits->at[at].source < end; at++) {
         const ht_placed *placed = &bits->at[at];
-        if (!placed->cell.erased && erased > 0 && placed->source > 0 && placed->cell.late > HT_LATE_UNIT / 2) {
+        if (!placed->cell.erased && erased > 0 && placed->source > 0 &&
+            placed->cell.late > HT_LATE_UNIT / 2) {
             ht_cells_append(out, cells->at + done, placed->source - done);
             for (int i = at - erased; i < at; i++)
                 ht_cells_add(out, bits->at[i].cell);
@@ -53,7 +54,8 @@ ht_cutting ht_cut(const ht_stream *stream, int from, int to, bool headed)
     c.copy.cells.failed = !ht_layout_run(&layout, &whole, stream->tuning, HT_LAY_OUTLINE);
     if (!c.copy.cells.failed) {
         const int after = ht_layout_end(&layout);
-        int end = layout.complete && after < layout.bits.count ? layout.bits.at[after].source : to - from;
+        int end =
+            layout.complete && after < layout.bits.count ? layout.bits.at[after].source : to - from;
         end = layout.grammar || !headed ? end : unknown_end(&whole.cells);
         fill_holes(&whole.cells, &layout.bits, end, &c.copy.cells);
         c.end = from + end;
@@ -96,7 +98,9 @@ ht_cutting ht_cut_file(const ht_stream *stream, const ht_start *start, ht_start 
     ht_cutting c = cut_before(stream, start->first, &next);
     bool passed_header = false;
     for (int plain = 0; next.first < count && plain < MOST_FALSE_STARTS;) {
-        const bool has_end = c.copy.kind == HT_KIND_UNKNOWN ? next.plain || ht_opens_island(stream->cells, next.leader) : c.copy.complete;
+        const bool has_end = c.copy.kind == HT_KIND_UNKNOWN
+                                 ? next.plain || ht_opens_island(stream->cells, next.leader)
+                                 : c.copy.complete;
         if (has_end || (next.plain && c.copy.kind != HT_KIND_SYSTEM))
             break;
         plain += next.plain;
@@ -106,7 +110,8 @@ ht_cutting ht_cut_file(const ht_stream *stream, const ht_start *start, ht_start 
             next = ht_find_start(stream, next.first, count);
         while (!next.plain && next.first < count && next.first < reach);
         const ht_cutting longer = cut_before(stream, start->first, &next);
-        choose(&c, longer, plain == 0 || (longer.copy.complete && (longer.smooth || !passed_header)));
+        choose(&c, longer,
+               plain == 0 || (longer.copy.complete && (longer.smooth || !passed_header)));
     }
     *last = next.first == count;
     return c;

@@ -27,7 +27,8 @@ static bool is_foretaste(const ht_cells *cells, const ht_start *start, const ht_
 {
     return next->first < cells->count && next->plain &&
            ht_island_end(cells, start->first, next->first) == next->first &&
-           ht_cell_s(cells->at + next->first) - ht_cell_s(cells->at + start->first) < 2 * HT_ECHO_REACH_S &&
+           ht_cell_s(cells->at + next->first) - ht_cell_s(cells->at + start->first) <
+               2 * HT_ECHO_REACH_S &&
            ht_cells_are_echo(cells, start->leader, start->first,
                              ht_cells_level_db(cells, next->leader, next->first + HEADER_CELLS));
 }
@@ -50,12 +51,17 @@ static void keep(ht_framer *f, ht_copy copy, int from, int to)
 static bool frame_backwards(const ht_framer *f, int from, int to) // NOLINT(misc-no-recursion)
 {
     ht_cells mirrored = {0};
-    ht_framer other = {{&mirrored, f->stream.machine, f->stream.tuning}, f->take, f->channel,
-                       .backwards = true, .found = f->found, .loud_until_s = -INFINITY};
+    ht_framer other = {{&mirrored, f->stream.machine, f->stream.tuning},
+                       f->take,
+                       f->channel,
+                       .backwards = true,
+                       .found = f->found,
+                       .loud_until_s = -INFINITY};
     if (!f->backwards)
         ht_mirror(f->stream.cells, from, to, f->stream.machine, &mirrored);
     ht_start start = ht_find_start(&other.stream, 0, mirrored.count);
-    while (start.first < mirrored.count && !start.plain && (start.leader > 16 || start.first < HEADER_CELLS))
+    while (start.first < mirrored.count && !start.plain &&
+           (start.leader > 16 || start.first < HEADER_CELLS))
         start = ht_find_start(&other.stream, start.first, mirrored.count);
     const bool found = start.first < mirrored.count;
     if (found)
@@ -74,8 +80,10 @@ static void frame_rest(ht_framer *f, int from, int to, double next_db) // NOLINT
     while ((from = ht_unframed_start(cells, from, to)) < to) {
         const double from_s = ht_cell_s(cells->at + from);
         const bool after_file = from_s < f->loud_until_s + HT_ECHO_REACH_S;
-        const bool before_file = to < cells->count && ht_cell_s(cells->at + to) - from_s < HT_ECHO_REACH_S;
-        const double loud_db = fmax(after_file ? f->loud_db : -INFINITY, before_file ? next_db : -INFINITY);
+        const bool before_file =
+            to < cells->count && ht_cell_s(cells->at + to) - from_s < HT_ECHO_REACH_S;
+        const double loud_db =
+            fmax(after_file ? f->loud_db : -INFINITY, before_file ? next_db : -INFINITY);
         const int end = ht_unframed_end(cells, from, to);
         ht_cutting c = {0};
         for (int reach = 1 << 13; !c.copy.complete && c.end < end; reach *= 4) {
@@ -84,9 +92,11 @@ static void frame_rest(ht_framer *f, int from, int to, double next_db) // NOLINT
         }
         if (c.copy.kind == HT_KIND_UNKNOWN) {
             ht_cells_free(&c.copy.cells);
-            c = ht_cut(&f->stream, from, ht_data_end(cells, from, end, end == to && before_file), false);
+            c = ht_cut(&f->stream, from, ht_data_end(cells, from, end, end == to && before_file),
+                       false);
         }
-        if (c.end > from && (c.copy.kind != HT_KIND_UNKNOWN || !ht_cells_are_echo(cells, from, c.end, loud_db)))
+        if (c.end > from &&
+            (c.copy.kind != HT_KIND_UNKNOWN || !ht_cells_are_echo(cells, from, c.end, loud_db)))
             keep(f, c.copy, from, c.end);
         else
             ht_cells_free(&c.copy.cells);
@@ -105,9 +115,12 @@ static int add_trailing(const ht_framer *f, ht_cutting *c, int limit)
     if (end > c->end + HEADER_CELLS) {
         ht_cutting later = ht_cut(&f->stream, c->end, end, false);
         /* A loader's own blocks follow in step, at the same speed and level. */
-        const bool is_loaders = may_load && ht_is_written(cells, c->end - 8, c->end + 64) && later.smooth &&
+        const bool is_loaders = may_load && later.copy.kind == HT_KIND_SYSTEM &&
+                                ht_is_written(cells, c->end - 8, c->end + 64) && later.smooth &&
                                 ht_trailing_end(cells, c->end, limit, false) == end;
-        if (later.copy.kind != HT_KIND_UNKNOWN ? !is_loaders : !may_load && ht_data_end(cells, c->end, end, false) > c->end + 2 * HEADER_CELLS)
+        if (later.copy.kind != HT_KIND_UNKNOWN
+                ? !is_loaders
+                : !may_load && ht_data_end(cells, c->end, end, false) > c->end + 2 * HEADER_CELLS)
             end = c->end;
         ht_cells_free(&later.copy.cells);
     }
@@ -120,7 +133,8 @@ static int frame(ht_framer *f, closure state) // NOLINT(misc-no-recursion): once
 {
     const ht_cells *cells = f->stream.cells;
     int done = 0;
-    for (ht_start start = ht_find_start(&f->stream, 0, cells->count), next; start.first < cells->count; start = next) {
+    for (ht_start start = ht_find_start(&f->stream, 0, cells->count), next;
+         start.first < cells->count; start = next) {
         next = ht_find_start(&f->stream, start.first, cells->count);
         if (next.first == cells->count && state == OPEN)
             return done;

@@ -31,7 +31,8 @@ static sync_word word_of(const ht_stream *s)
 {
     const ht_machine_info *info = ht_machine_get(s->machine);
     if (is_primo(s))
-        return (sync_word){0xFF000000U | info->sync_byte * 0x010101U, 0xFF, 8 * HT_PRIMO_RECORD_SYNC_LENGTH};
+        return (sync_word){0xFF000000U | info->sync_byte * 0x010101U, 0xFF,
+                           8 * HT_PRIMO_RECORD_SYNC_LENGTH};
     return (sync_word){info->leader_byte * 0x01010100U | info->sync_byte, info->leader_byte, 8};
 }
 
@@ -42,7 +43,8 @@ static int word_against(const ht_cells *cells, int end, const sync_word *word)
     int against = 0;
     for (int back = 0; back < PATTERN_BITS; back++) {
         const int llr = (int)cells->at[end - 1 - back].llr;
-        against += ht_clamp_int((word->pattern >> back & 1 ? -llr : llr) + 2 * HT_NAT, 0, HT_SUREST);
+        against +=
+            ht_clamp_int((word->pattern >> back & 1 ? -llr : llr) + 2 * HT_NAT, 0, HT_SUREST);
         if (ht_opens_island(cells, end - 1 - back))
             return back + 1 < word->sync_bits ? MOST_AGAINST : against;
     }
@@ -55,9 +57,11 @@ static int find_word(const ht_cells *cells, int from, int to, const sync_word *w
     const uint32_t leader = word->leader_byte * 0x01010101U;
     uint32_t recent = leader;
     int found = to, least = MOST_AGAINST, run = 0, broke = to;
-    for (int at = from < PATTERN_BITS ? 0 : from - PATTERN_BITS; at < to && at < found + 8 && at < broke + GARBLED_SYNC_BITS; at++) {
+    for (int at = from < PATTERN_BITS ? 0 : from - PATTERN_BITS;
+         at < to && at < found + 8 && at < broke + GARBLED_SYNC_BITS; at++) {
         recent = (ht_opens_island(cells, at) ? leader : recent) << 1 | (cells->at[at].llr > 0);
-        const bool repeats = !((recent ^ recent >> 2) & 1) && (recent ^ recent >> 1) % 2 == (leader ^ leader >> 1) % 2;
+        const bool repeats = !((recent ^ recent >> 2) & 1) &&
+                             (recent ^ recent >> 1) % 2 == (leader ^ leader >> 1) % 2;
         broke = !repeats && run > PLAIN_LEADER_BITS / 2 && at >= from && broke == to ? at : broke;
         run = repeats ? run + 1 : 0;
         uint32_t wrong = recent ^ word->pattern;
@@ -82,7 +86,8 @@ static int find_leader(const ht_cells *cells, int end, int from, uint8_t leader_
     int leader = end, lead = 0;
     for (int at = end - 1; at >= from && lead > -GIVE_UP && !ht_opens_island(cells, at + 1); at--) {
         const bool bit = cells->at[at].llr > 0;
-        const bool expected = alternates && at + 1 < end ? cells->at[at + 1].llr <= 0 : leader_byte & 1;
+        const bool expected =
+            alternates && at + 1 < end ? cells->at[at + 1].llr <= 0 : leader_byte & 1;
         lead += bit == expected ? 1 : -WRONG_BIT;
         leader = lead > 0 ? at : leader;
         lead = lead > 0 ? 0 : lead;
@@ -93,21 +98,25 @@ static int find_leader(const ht_cells *cells, int end, int from, uint8_t leader_
 /* Text is no header: any few letters and a 0D would do. */
 static bool has_header(const ht_stream *s, int first)
 {
-    const int end = ht_clamp_int(first + HEADER_BYTES * ht_stride(s->machine), first, s->cells->count);
-    const ht_copy opening = {.machine = s->machine, .headed = true, .cells = ht_cells_view(s->cells, first, end)};
+    const int end =
+        ht_clamp_int(first + HEADER_BYTES * ht_stride(s->machine), first, s->cells->count);
+    const ht_copy opening = {
+        .machine = s->machine, .headed = true, .cells = ht_cells_view(s->cells, first, end)};
     ht_layout layout;
     s->cells->failed |= !ht_layout_run(&layout, &opening, s->tuning, HT_LAY_HEADER);
     ht_piece header = {0};
     if (layout.grammar)
         layout.grammar->header(&layout.soft, &header);
     ht_layout_free(&layout);
-    return header.holds && (header.nats > 0 || layout.match >= HT_MATCH_FORM) && layout.grammar != &ht_data_grammar;
+    return header.holds && (header.nats > 0 || layout.match >= HT_MATCH_FORM) &&
+           layout.grammar != &ht_data_grammar;
 }
 
 /* With its sync byte garbled, a file still starts where a header does. */
 static bool find_header(const ht_stream *s, int from, ht_start *start)
 {
-    for (int at = start->first; at < start->first + GARBLED_SYNC_BITS && at < s->cells->count && !is_primo(s); at++) {
+    for (int at = start->first;
+         at < start->first + GARBLED_SYNC_BITS && at < s->cells->count && !is_primo(s); at++) {
         if (has_header(s, at)) {
             start->leader = find_leader(s->cells, start->first - 1, from, word_of(s).leader_byte);
             start->first = at;
@@ -125,16 +134,19 @@ static bool is_start(const ht_stream *s, int from, ht_start *start)
     start->leader = find_leader(cells, sync, from, word.leader_byte);
     start->plain = start->has_header = has_header(s, first);
     if (is_primo(s)) { /* before the first record's run of FF comes a leader of another byte */
-        start->leader = find_leader(cells, start->leader, from, ht_machine_get(s->machine)->leader_byte);
+        start->leader =
+            find_leader(cells, start->leader, from, ht_machine_get(s->machine)->leader_byte);
         return start->has_header;
     }
     /* A held note and a chance sync byte are no file. */
     const int length = sync - start->leader;
     start->plain |= length >= PLAIN_LEADER_BITS &&
                     (ht_is_written(cells, first - 16, first + 8) ||
-                     ht_data_end(cells, first, ht_clamp_int(first + DATA_WITHIN, 0, cells->count), false) > first);
+                     ht_data_end(cells, first, ht_clamp_int(first + DATA_WITHIN, 0, cells->count),
+                                 false) > first);
     return start->plain ||
-           (length >= (ht_opens_island(cells, start->leader) ? SHORTEST_LEADER_BITS : SHORTEST_JOINED_BITS) &&
+           (length >= (ht_opens_island(cells, start->leader) ? SHORTEST_LEADER_BITS
+                                                             : SHORTEST_JOINED_BITS) &&
             ht_is_written(cells, sync - 8, first + 16));
 }
 

@@ -44,8 +44,7 @@ int ht_unframed_start(const ht_cells *cells, int from, int to)
     for (int at = from; at + RUN <= to; at += RUN / 2) {
         if (is_varied(cells->at + at)) {
             int start = at;
-            while (start > from && at - start < LEADER_KEPT &&
-                   !ht_opens_island(cells, start))
+            while (start > from && at - start < LEADER_KEPT && !ht_opens_island(cells, start))
                 start--;
             return start;
         }

@@ -57,12 +57,15 @@ static bool is_suppressed(const ht_survey *survey, int first)
     float start = 0, least = INFINITY;
     for (int i = ht_clamp_int(first - 16, 0, first); i < first; i++) {
         const float power = survey->points[i].traits.power;
-        least = power > start || (i > 0 && power > 2 * survey->points[i - 1].traits.power) ? power : ht_minf(least, power);
+        least = power > start || (i > 0 && power > 2 * survey->points[i - 1].traits.power)
+                    ? power
+                    : ht_minf(least, power);
         start = ht_maxf(start, power);
     }
     const float data = survey->points[ht_clamp_int(first + 1, 0, survey->count - 1)].traits.power;
-    return first >= 3 && survey->points[first - 1].cells > 0 && survey->points[first - 2].cells > 0 &&
-           SUPPRESSED * least < ht_minf(start, data) && survey->points[first - 1].traits.power < 2 * least;
+    return first >= 3 && survey->points[first - 1].cells > 0 &&
+           survey->points[first - 2].cells > 0 && SUPPRESSED * least < ht_minf(start, data) &&
+           survey->points[first - 1].traits.power < 2 * least;
 }
 
 static int cell_at(const ht_copy *copy, double seconds)
@@ -91,10 +94,12 @@ static ht_cause_kind cause_between(const examination *e, double from_s, double t
         faded |= cell->erased || cell->notched || cell->level_db < level_db - FADED_DB;
         jumped |= abs(cell->late) > HT_LATE_UNIT / 4;
     }
-    const ht_survey_point near = ht_survey_between(e->survey, fmin(from_s, to_s), fmax(from_s, to_s));
+    const ht_survey_point near =
+        ht_survey_between(e->survey, fmin(from_s, to_s), fmax(from_s, to_s));
     if (seam)
         return HT_CAUSE_BUFFERS;
-    if (near.cells > 0 && near.slowest < STRETCHED_SPEED * e->speed && near.slowest < 0.85F * near.speed_sum / (float)near.cells &&
+    if (near.cells > 0 && near.slowest < STRETCHED_SPEED * e->speed &&
+        near.slowest < 0.85F * near.speed_sum / (float)near.cells &&
         near.speed_sum < 0.97F * e->speed * (float)near.cells && !e->found.of[HT_CAUSE_BELT].found)
         return HT_CAUSE_STRETCHED;
     if (faded)
@@ -107,7 +112,8 @@ static bool is_unsure(const ht_file *file, size_t at)
     return file->marks[at].state == HT_BYTE_MISSING || file->marks[at].state == HT_BYTE_DOUBTFUL;
 }
 
-/* Returns how many places there are. Under a cause that is everywhere, only holes have their own. */
+/* Returns how many places there are. Under a cause that is everywhere, only holes have their own.
+ */
 static int examine_places(examination *e, const ht_file *file, bool everywhere)
 {
     int places = 0;
@@ -119,7 +125,8 @@ static int examine_places(examination *e, const ht_file *file, bool everywhere)
             last = is_unsure(file, i) ? i : last;
             missing += file->marks[i].state == HT_BYTE_MISSING;
         }
-        const ht_cause_kind kind = cause_between(e, file->marks[from].seconds, file->marks[last].seconds);
+        const ht_cause_kind kind =
+            cause_between(e, file->marks[from].seconds, file->marks[last].seconds);
         if (kind != HT_CAUSE_COUNT && (!everywhere || missing > 2))
             find_at(e, kind, file->marks[from].seconds);
         places++;
@@ -132,7 +139,8 @@ static void examine_ends(examination *e, const ht_file *file)
 {
     const ht_survey *survey = e->survey;
     const bool at_start = file->from_s < survey->points->seconds + AT_THE_EDGE_S;
-    const bool at_end = file->to_s > survey->points[survey->count - 1].seconds + survey->step_s - AT_THE_EDGE_S;
+    const bool at_end =
+        file->to_s > survey->points[survey->count - 1].seconds + survey->step_s - AT_THE_EDGE_S;
     if (file->fragment)
         find_at(e, at_start ? HT_CAUSE_LATE_START : HT_CAUSE_LOST_START, file->from_s);
     if (!e->copy->complete)
@@ -161,17 +169,22 @@ static void examine_damage(examination *e, const ht_file *file, const ht_survey_
     const bool explained = has_any(&e->found, 0, HT_CAUSE_NOISE);
     const bool noisy = !explained && e->found.signal_db < HT_NOISY_DB;
     const int places = examine_places(e, file, explained || noisy);
-    of[HT_CAUSE_NOISE].found = places > 0 && (noisy || (!has_any(&e->found, 0, HT_CAUSE_COUNT) && e->found.signal_db < 2 * HT_NOISY_DB - 10));
-    of[HT_CAUSE_CLIPPED].found = places > 0 && all->traits.clipped > HT_CLIPPED_SHARE && all->traits.peak > CLIPPED_PEAK;
+    of[HT_CAUSE_NOISE].found = places > 0 && (noisy || (!has_any(&e->found, 0, HT_CAUSE_COUNT) &&
+                                                        e->found.signal_db < 2 * HT_NOISY_DB - 10));
+    of[HT_CAUSE_CLIPPED].found =
+        places > 0 && all->traits.clipped > HT_CLIPPED_SHARE && all->traits.peak > CLIPPED_PEAK;
     of[HT_CAUSE_FAINT].found = places > 0 && all->traits.peak < FAINT_PEAK;
     /* A tape is seldom spliced twice within one file. */
-    for (size_t i = 0; (of[HT_CAUSE_SPLICE].count > 1 || of[HT_CAUSE_BUFFERS].found) && of[HT_CAUSE_SPLICE].found && i < of[HT_CAUSE_SPLICE].count; i++)
+    for (size_t i = 0; (of[HT_CAUSE_SPLICE].count > 1 || of[HT_CAUSE_BUFFERS].found) &&
+                       of[HT_CAUSE_SPLICE].found && i < of[HT_CAUSE_SPLICE].count;
+         i++)
         find_at(e, HT_CAUSE_BUFFERS, of[HT_CAUSE_SPLICE].seconds[i % HT_ADVICE_PLACES]);
     of[HT_CAUSE_SPLICE].found &= !of[HT_CAUSE_BUFFERS].found;
     examine_ends(e, file);
     if (has_any(&e->found, 0, HT_CAUSE_COUNT))
         return;
-    /* With no place to blame, the file is either as it was written, or a flaw left no other trace. */
+    /* With no place to blame, the file is either as it was written, or a flaw left no other trace.
+     */
     of[has_weak_bit(file) ? HT_CAUSE_FLAW : HT_CAUSE_MALFORMED].found = true;
 }
 

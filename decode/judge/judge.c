@@ -55,7 +55,8 @@ static const char *reason_for(const ht_placed *bits, uint8_t byte, unsigned sour
 
 static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
 {
-    ht_mark mark = {.seconds = ht_copy_time_s(copy, &bits->cell), .take = copy->take, .channel = copy->channel};
+    ht_mark mark = {
+        .seconds = ht_copy_time_s(copy, &bits->cell), .take = copy->take, .channel = copy->channel};
     const float us_per_tick = (copy->backwards ? -1e6F : 1e6F) / HT_TICKS_PER_S;
     for (int i = 0; i < 8; i++) {
         const float delay_us = (float)((int64_t)bits[i].cell.tick - bits->cell.tick) * us_per_tick;
@@ -66,7 +67,8 @@ static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
 }
 
 /* Reads each byte by itself, then lets the checksums speak. */
-static void read_bytes(const ht_record *record, const ht_tuning *tuning, ht_file *file, ht_doubts *doubts)
+static void read_bytes(const ht_record *record, const ht_tuning *tuning, ht_file *file,
+                       ht_doubts *doubts)
 {
     for (int i = 0; i < record->size; i++) {
         const reading r = read_byte(record->bits + 8 * i);
@@ -74,9 +76,12 @@ static void read_bytes(const ht_record *record, const ht_tuning *tuning, ht_file
         doubts->of_byte[i] = doubts->counted[i] = r.doubt;
     }
     for (const ht_sum_place *sum = record->sums; sum < record->sums + record->sum_count; sum++) {
-        const float doubt = (float)ht_checksum_repair(&(ht_summed){record->bits + 8 * sum->from, file->bytes + sum->from, sum->count, sum->sign, tuning->unseen_fault});
+        const float doubt = (float)ht_checksum_repair(
+            &(ht_summed){record->bits + 8 * sum->from, file->bytes + sum->from, sum->count,
+                         sum->sign, tuning->unseen_fault});
         for (int i = sum->from; i < sum->from + sum->count; i++) {
-            const bool flipped = doubts->of_byte[i] > 1e-7F && file->bytes[i] != read_byte(record->bits + 8 * i).merged;
+            const bool flipped = doubts->of_byte[i] > 1e-7F &&
+                                 file->bytes[i] != read_byte(record->bits + 8 * i).merged;
             doubts->of_byte[i] = flipped ? doubt : ht_minf(doubts->of_byte[i], doubt);
             doubts->counted[i] = 0;
         }
@@ -85,7 +90,8 @@ static void read_bytes(const ht_record *record, const ht_tuning *tuning, ht_file
 }
 
 /* Marks the bytes that are missing, and lists those that are not as this copy alone had them. */
-static bool note_changes(const ht_record *record, const ht_doubts *doubts, const ht_copy *copy, ht_file *file)
+static bool note_changes(const ht_record *record, const ht_doubts *doubts, const ht_copy *copy,
+                         ht_file *file)
 {
     for (size_t i = 0; i < file->total; i++) {
         const ht_placed *bits = record->bits + 8 * i;
@@ -97,7 +103,8 @@ static bool note_changes(const ht_record *record, const ht_doubts *doubts, const
             file->marks[i].state = HT_BYTE_MISSING;
         } else if (was_missing || file->bytes[i] != r.own) {
             file->marks[i].state = HT_BYTE_REPAIRED;
-            if (!ht_file_add_change(file, i, was_missing ? -1 : r.own, reason_for(bits, file->bytes[i], copy->sources)))
+            if (!ht_file_add_change(file, i, was_missing ? -1 : r.own,
+                                    reason_for(bits, file->bytes[i], copy->sources)))
                 return false;
         }
     }
@@ -106,9 +113,11 @@ static bool note_changes(const ht_record *record, const ht_doubts *doubts, const
 
 /* Each bit that leans on a second copy may be the one in which another version differs. A checksum
  * that was heard would show most of those. */
-static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_doubts *doubts, const ht_file *file)
+static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_doubts *doubts,
+                          const ht_file *file)
 {
-    const double per_bit = tuning->other_version / (record->sum_count > 0 ? 4 : 1) / (8.0 * record->size);
+    const double per_bit =
+        tuning->other_version / (record->sum_count > 0 ? 4 : 1) / (8.0 * record->size);
     for (int bit = 0; bit < 8 * record->size; bit++) {
         const int own = (int)record->bits[bit].cell.own;
         const int support = file->bytes[bit / 8] << bit % 8 & 0x80 ? own : -own;
@@ -122,15 +131,20 @@ static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_d
 static bool ends_in_step(const ht_layout *layout)
 {
     bool counted = false;
-    for (const ht_piece *piece = layout->pieces.at; piece < layout->pieces.at + layout->pieces.count; piece++)
-        counted |= piece->role == HT_PIECE_PART && piece->holds && (piece->counted || layout->pieces.count > 3);
+    for (const ht_piece *piece = layout->pieces.at;
+         piece < layout->pieces.at + layout->pieces.count; piece++)
+        counted |= piece->role == HT_PIECE_PART && piece->holds &&
+                   (piece->counted || layout->pieces.count > 3);
     int heard = layout->bits.count;
     while (heard > 0 && layout->bits.at[heard - 1].cell.erased)
         heard--;
-    return layout->complete && (counted || heard % (int)layout->soft.stride <= 1 || ht_soft_stops(&layout->soft, (size_t)ht_layout_end(layout)) || heard < ht_layout_end(layout));
+    return layout->complete && (counted || heard % (int)layout->soft.stride <= 1 ||
+                                ht_soft_stops(&layout->soft, (size_t)ht_layout_end(layout)) ||
+                                heard < ht_layout_end(layout));
 }
 
-static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *doubts, ht_file *file)
+static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *doubts,
+                      ht_file *file)
 {
     file->fragment = !copy->headed;
     file->kind = layout->grammar ? layout->grammar->kind : HT_KIND_UNKNOWN;
@@ -140,16 +154,19 @@ static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *d
     if (ht_file_parse(file, NULL) != HT_OK || !ht_doubts_apply(doubts, file))
         return false;
     return !layout->grammar || ends_in_step(layout) || !ht_status_is_sound(ht_file_status(file)) ||
-           ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0, "the signal does not end where the file seems to");
+           ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0,
+                             "the signal does not end where the file seems to");
 }
 
-static ht_file *make_file(const ht_layout *layout, const ht_record *record, const ht_copy *copy, const ht_tuning *tuning)
+static ht_file *make_file(const ht_layout *layout, const ht_record *record, const ht_copy *copy,
+                          const ht_tuning *tuning)
 {
     const size_t total = (size_t)record->size;
     float *chances = calloc(2 * total + 1, sizeof *chances);
     ht_doubts doubts = {chances, chances + total};
     /* Zeros, for now. */
-    ht_file *file = chances ? ht_file_create(layout->machine, (ht_bytes){(uint8_t *)chances, total}) : NULL;
+    ht_file *file =
+        chances ? ht_file_create(layout->machine, (ht_bytes){(uint8_t *)chances, total}) : NULL;
     bool done = file && (file->marks = calloc(total + 1, sizeof *file->marks));
     if (done) {
         read_bytes(record, tuning, file, &doubts);
@@ -167,7 +184,8 @@ ht_file *ht_judge(const ht_copy *copy, const ht_tuning *tuning)
 {
     ht_layout layout;
     ht_record record = {0};
-    const bool gathered = ht_layout_run(&layout, copy, tuning, HT_LAY_THOROUGH) && ht_record_gather(&record, &layout, copy->headed);
+    const bool gathered = ht_layout_run(&layout, copy, tuning, HT_LAY_THOROUGH) &&
+                          ht_record_gather(&record, &layout, copy->headed);
     ht_file *file = gathered ? make_file(&layout, &record, copy, tuning) : NULL;
     free(record.bits);
     free(record.sums);

@@ -83,7 +83,8 @@ static void add_piece(ht_record *r, const ht_layout *l, const ht_piece *piece)
     for (size_t i = 0; i < piece->rule_count; i++)
         rule(bits + 8 * piece->rules[i].index, piece->rules[i].value, RULE_NATS);
     if (piece->sum.sign)
-        r->sums[r->sum_count++] = (ht_sum_place){from + (int)piece->sum.from, (int)(piece->size - piece->sum.from), piece->sum.sign};
+        r->sums[r->sum_count++] = (ht_sum_place){
+            from + (int)piece->sum.from, (int)(piece->size - piece->sum.from), piece->sum.sign};
     if (piece->role == HT_PIECE_END && l->grammar == &ht_system_grammar)
         weigh_entry(bits + 8, piece);
 }
@@ -115,7 +116,8 @@ bool ht_record_gather(ht_record *record, const ht_layout *layout, bool headed)
     ht_record *r = record;
     const ht_layout *l = layout;
     const size_t room = (size_t)l->bits.count + 8 * (l->pieces.count + HT_NAMED_HEADER_SIZE);
-    *r = (ht_record){.bits = malloc(room * sizeof *r->bits), .sums = malloc((l->pieces.count + 1) * sizeof *r->sums)};
+    *r = (ht_record){.bits = malloc(room * sizeof *r->bits),
+                     .sums = malloc((l->pieces.count + 1) * sizeof *r->sums)};
     if (!r->bits || !r->sums)
         return false;
     if (!headed && l->pieces.count > 0)

@@ -44,7 +44,8 @@ static bool shares_content(const ht_copy *a, const ht_copy *b, const ht_agreemen
 static ht_copy merge_into_better(const ht_copy *a, const ht_copy *b, ht_source source,
                                  ht_agreement *agreement)
 {
-    return ht_is_better(a, b) ? ht_merge(a, b, source, agreement) : ht_merge(b, a, source, agreement);
+    return ht_is_better(a, b) ? ht_merge(a, b, source, agreement)
+                              : ht_merge(b, a, source, agreement);
 }
 
 static bool is_sound(const ht_copy *copy, bool *failed)
@@ -59,7 +60,8 @@ static bool is_sound(const ht_copy *copy, bool *failed)
 /* Two programs may share much. If they differ and each holds up alone, both are kept. */
 static bool are_two(const ht_copy *a, const ht_copy *b, const ht_agreement *agreement, bool *failed)
 {
-    return agreement->conflicts + agreement->jumps > 0 && is_sound(a, failed) && is_sound(b, failed);
+    return agreement->conflicts + agreement->jumps > 0 && is_sound(a, failed) &&
+           is_sound(b, failed);
 }
 
 /* Replaces `copy` by its union with `other`, and returns true, if both are one recording. */
@@ -67,12 +69,13 @@ static bool absorb_channel(ht_copy *copy, const ht_copy *other)
 {
     ht_agreement agreement;
     ht_copy merged = merge_into_better(copy, other, HT_FROM_CHANNEL, &agreement);
-    const bool same_start =
-        copy->machine == other->machine && copy->headed && other->headed &&
-        fabs(start_s(copy) - start_s(other)) < SAME_START_S && agreement.agreed > smaller_body(copy, other) / 4 &&
-        agreement.conflicts < agreement.agreed / 8;
+    const bool same_start = copy->machine == other->machine && copy->headed && other->headed &&
+                            fabs(start_s(copy) - start_s(other)) < SAME_START_S &&
+                            agreement.agreed > smaller_body(copy, other) / 4 &&
+                            agreement.conflicts < agreement.agreed / 8;
     const bool related =
-        merged.cells.failed || ((same_start || shares_content(copy, other, &agreement)) && !are_two(copy, other, &agreement, &copy->cells.failed));
+        merged.cells.failed || ((same_start || shares_content(copy, other, &agreement)) &&
+                                !are_two(copy, other, &agreement, &copy->cells.failed));
     const ht_copy *worse = ht_is_better(copy, other) ? other : copy;
     if (!related) {
         ht_cells_free(&merged.cells);
@@ -128,10 +131,10 @@ static bool drop_echoes(ht_copies *take, const ht_copy *copy)
 
 void ht_join_channel(ht_copies *take, ht_copy copy)
 {
-    for (int i = take->count - 1, first = take->count - CHANNEL_REACH; i >= 0 && i >= first && !copy.cells.failed; i--) {
+    for (int i = take->count - 1, first = take->count - CHANNEL_REACH;
+         i >= 0 && i >= first && !copy.cells.failed; i--) {
         const ht_copy *other = &take->at[i];
-        const bool overlap = fmax(start_s(&copy), start_s(other)) <
-                             fmin(copy.to_s, other->to_s);
+        const bool overlap = fmax(start_s(&copy), start_s(other)) < fmin(copy.to_s, other->to_s);
         if (overlap && absorb_channel(&copy, other)) {
             ht_copy absorbed = ht_copies_remove(take, i);
             ht_cells_free(&absorbed.cells);
@@ -155,8 +158,7 @@ static double take_fit(const ht_copy *a, const ht_copy *b, bool *failed)
     *failed |= merged.cells.failed;
     ht_cells_free(&merged.cells);
     const int differences = agreement.conflicts + agreement.jumps;
-    if (!shares_content(a, b, &agreement) ||
-        are_two(a, b, &agreement, failed))
+    if (!shares_content(a, b, &agreement) || are_two(a, b, &agreement, failed))
         return 0;
     return 1.0 / (1 + differences);
 }
@@ -240,10 +242,12 @@ void ht_join_take(ht_copies *tape, ht_copies *take)
     absorb_fragments(tape);
 }
 
-/* Records without structure are often alike without being the same, so they have no second copies. */
+/* Records without structure are often alike without being the same, so they have no second copies.
+ */
 static bool add_second_copy(ht_copy *mended, const ht_copy *own, const ht_copy *second)
 {
-    if (second->machine != own->machine || second->kind == HT_KIND_UNKNOWN || second->kind == HT_KIND_DATA)
+    if (second->machine != own->machine || second->kind == HT_KIND_UNKNOWN ||
+        second->kind == HT_KIND_DATA)
         return false;
     ht_agreement agreement;
     ht_copy merged = ht_merge(mended->cells.at ? mended : own, second, HT_FROM_COPY, &agreement);

@@ -14,8 +14,8 @@ void ht_join_channel(ht_copies *take, ht_copy copy);
  * Empties `take`. */
 void ht_join_take(ht_copies *tape, ht_copies *take);
 
-/* The file for the copy at `index`, mended if need be from its second copies elsewhere on the tape. NULL
- * when memory runs out. */
+/* The file for the copy at `index`, mended if need be from its second copies elsewhere on the tape.
+ * NULL when memory runs out. */
 ht_file *ht_best_file(const ht_copies *tape, int index, const ht_tuning *tuning);
 
 #endif

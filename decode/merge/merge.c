@@ -50,16 +50,14 @@ static void measure_shared_noise(merger *m, const ht_commons *matches)
 
 static bool in_conflict(const ht_cell *a, const ht_cell *b)
 {
-    return abs(a->llr) > SURE && abs(b->llr) > SURE &&
-           (a->llr > 0) != (b->llr > 0);
+    return abs(a->llr) > SURE && abs(b->llr) > SURE && (a->llr > 0) != (b->llr > 0);
 }
 
 /* The cell at a hole's edge may be cut in two, so it must not stand against a whole one. */
 static ht_cell cell_to_compare(const ht_cells *cells, int at)
 {
     ht_cell cell = cells->at[at];
-    if ((at > 0 && cells->at[at - 1].erased) ||
-        (at + 1 < cells->count && cells->at[at + 1].erased))
+    if ((at > 0 && cells->at[at - 1].erased) || (at + 1 < cells->count && cells->at[at + 1].erased))
         cell.llr = (int8_t)ht_clamp_int(cell.llr, -SURE, SURE);
     return cell;
 }
@@ -133,7 +131,8 @@ static void set_borrowed_times(ht_cells *cells, double pace_s)
         const double before = from > 0 ? cells->at[from - 1].tick : fmax(next - span, 0);
         const double after = to < cells->count ? next : fmin(before + span, UINT32_MAX);
         for (int i = from; i < to; i++)
-            cells->at[i].tick = (uint32_t)(before + (after - before) * (i - from + 1) / (to - from + 1));
+            cells->at[i].tick =
+                (uint32_t)(before + (after - before) * (i - from + 1) / (to - from + 1));
         from = to;
     }
 }
@@ -144,8 +143,7 @@ static int count_trouble(piece p, int weak_below)
     const ht_cells *cells = &p.copy->cells;
     for (int i = ht_clamp_int(p.from - BREAK_REACH, 0, p.from);
          i < p.from + p.count + BREAK_REACH && i < cells->count; i++)
-        trouble +=
-            cells->at[i].erased + cells->at[i].broken + (abs(cells->at[i].llr) < weak_below);
+        trouble += cells->at[i].erased + cells->at[i].broken + (abs(cells->at[i].llr) < weak_below);
     return trouble;
 }
 
@@ -241,7 +239,8 @@ static void add_all(merger *m, const ht_commons *matches)
         add_pieces(m, a, b, 0, 0, true);
 }
 
-ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source, ht_agreement *agreement)
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source,
+                 ht_agreement *agreement)
 {
     *agreement = (ht_agreement){0};
     merger m = {.own = own, .other = other, .agreement = agreement};

@@ -15,9 +15,11 @@ enum {
 static const float LEAD_OVER_NOISE = 0.03F;
 static const float LEAD_OF_INCUMBENT = 0.06F; /* a run of equal bits fits other signals as well */
 static const float LEAD_TO_REPLACE = 0.04F;
-static const float LEAD_OF_TONE = 0.12F; /* a musical note fits as a leader, but hardly better than as noise */
-static const float ESTIMATE_NATS = 30;   /* for all that was fitted to these very samples */
-static const float PLAIN_MISFIT = 0.06F; /* with so little left over, nothing else can be the signal */
+static const float LEAD_OF_TONE =
+    0.12F; /* a musical note fits as a leader, but hardly better than as noise */
+static const float ESTIMATE_NATS = 30; /* for all that was fitted to these very samples */
+static const float PLAIN_MISFIT =
+    0.06F; /* with so little left over, nothing else can be the signal */
 static const float HOPELESS_MISFIT = 0.6F;
 /* The share of a stretch that must hold the signal. An estimate learned from less is a poor one. */
 static const float LEAST_HEARD = 0.45F;
@@ -109,7 +111,8 @@ static void enter_seeds(contest *c, const ht_modem *only, int most)
             seeds[i].promise *= seeds[i].estimate.modem == top->estimate.modem ? 0.8F : 1;
         top->promise = -1;
         ht_equaliser_design(&top->estimate);
-        enter(c, train(c, top->estimate, ROUNDS, NULL), c->probe->lenient ? 1e-3F : LEAD_OF_INCUMBENT);
+        enter(c, train(c, top->estimate, ROUNDS, NULL),
+              c->probe->lenient ? 1e-3F : LEAD_OF_INCUMBENT);
     }
 }
 

@@ -76,7 +76,8 @@ static float describe(ht_pass *pass, const float *samples, const float *noise, i
     float nats = 0;
     for (int at = 0; at < count; at += STEADY_SAMPLES) {
         const int size = ht_clamp_int(count - at, 1, STEADY_SAMPLES);
-        nats += (float)size / 2 * logf(ht_power(white + at, size) + least * ht_power(samples + at, size) + 1e-14F);
+        nats += (float)size / 2 *
+                logf(ht_power(white + at, size) + least * ht_power(samples + at, size) + 1e-14F);
     }
     return nats;
 }
@@ -159,12 +160,15 @@ static void limit_timing(ht_estimate *estimate, float ones)
     float *length = estimate->length;
     const float mean = length[0] + ones * (length[1] - length[0]);
     const float usual_ratio = (float)(modem->cell_s[1] / modem->cell_s[0]);
-    const float ratio = ht_clamp(length[1] / length[0], usual_ratio / modem->slack, usual_ratio * modem->slack);
+    const float ratio =
+        ht_clamp(length[1] / length[0], usual_ratio / modem->slack, usual_ratio * modem->slack);
     const float usual = (float)(modem->cell_s[0] * HT_WORKING_RATE_HZ);
-    length[0] = ht_clamp(mean / (1 + ones * (ratio - 1)), usual / modem->fastest, usual / modem->slowest);
+    length[0] =
+        ht_clamp(mean / (1 + ones * (ratio - 1)), usual / modem->fastest, usual / modem->slowest);
     length[1] = length[0] * ratio;
     for (int bit = 0; bit < 2; bit++)
-        estimate->middle[bit] = modem->middle[bit] < 1 ? ht_clamp(estimate->middle[bit], 0.4F, 0.6F) : 1;
+        estimate->middle[bit] =
+            modem->middle[bit] < 1 ? ht_clamp(estimate->middle[bit], 0.4F, 0.6F) : 1;
 }
 
 void ht_adapt_timing(ht_estimate *estimate, const ht_pass *pass, int from, int to)
@@ -181,16 +185,19 @@ void ht_adapt_timing(ht_estimate *estimate, const ht_pass *pass, int from, int t
         const float due = used.length[cell->bit] * cell[-1].pace;
         counts[cell->bit]++;
         stretch[cell->bit] += cell->length / used.length[cell->bit];
-        middle[cell->bit] += (cell->middle - cell->time) / ht_minf(cell->length, due + 2 * used.jitter);
+        middle[cell->bit] +=
+            (cell->middle - cell->time) / ht_minf(cell->length, due + 2 * used.jitter);
         misses += ht_minf(fabsf(cell->length - due), 2.5F * used.jitter);
     }
     const float cells = counts[0] + counts[1];
     const float both = (stretch[0] + stretch[1] + 1e-3F) / (cells + 1e-3F);
     for (int bit = 0; bit < 2; bit++) {
-        estimate->length[bit] = used.length[bit] * (stretch[bit] + prior * both) / (counts[bit] + prior);
+        estimate->length[bit] =
+            used.length[bit] * (stretch[bit] + prior * both) / (counts[bit] + prior);
         estimate->middle[bit] = (middle[bit] + prior * used.middle[bit]) / (counts[bit] + prior);
     }
-    estimate->jitter = ht_clamp(1.1F * misses / (cells + prior), 0.03F * ht_minf(ht_unit(estimate), 10), 0.14F * ht_unit(estimate));
+    estimate->jitter = ht_clamp(1.1F * misses / (cells + prior),
+                                0.03F * ht_minf(ht_unit(estimate), 10), 0.14F * ht_unit(estimate));
     limit_timing(estimate, counts[1] / (cells + 1e-3F));
 }
 
@@ -223,7 +230,8 @@ void ht_steady_path(ht_pass *pass)
         ht_decision *cell = &path->at[k];
         cell->heard = true;
         cell->roughness = 0;
-        cell->level = ht_maxf(fabsf(near[k] - steady[k]) < 0.4F * steady[k] ? steady[k] : near[k], 1e-6F);
+        cell->level =
+            ht_maxf(fabsf(near[k] - steady[k]) < 0.4F * steady[k] ? steady[k] : near[k], 1e-6F);
         cell->bit = zero == 0 ? cell->value > cell->level / 2 : cell->bit;
     }
 }
@@ -233,14 +241,16 @@ static float drive_between(ht_pass *pass, int from, int to, float *level)
 {
     const ht_path *path = &pass->path;
     float levels = 1e-3F, cells = 1e-3F, nats = 0, events = 0, misses = 0;
-    for (int k = ht_path_find(path, (float)from); k < path->count && path->at[k].time < (float)to; k++) {
+    for (int k = ht_path_find(path, (float)from); k < path->count && path->at[k].time < (float)to;
+         k++) {
         const ht_decision *cell = &path->at[k];
         if (!cell->heard)
             continue;
         levels += cell->level;
         cells++;
         events += pass->estimate->middle[cell->bit] < 1 ? 2 : 1;
-        misses += fabsf(cell->length - pass->estimate->length[cell->bit] * cell[cell->broken ? 0 : -1].pace);
+        misses += fabsf(cell->length -
+                        pass->estimate->length[cell->bit] * cell[cell->broken ? 0 : -1].pace);
         nats += BIT_NATS + (cell->broken ? pass->tuning->gap_nats : 0);
     }
     pass->estimate->modem->modulation->drive(pass, ht_path_find(path, (float)from - HT_PAD / 2.0F),
@@ -249,7 +259,8 @@ static float drive_between(ht_pass *pass, int from, int to, float *level)
     return nats + events * logf(1 + misses / cells / FINEST_TIMING);
 }
 
-static float describe_rest(ht_pass *pass, const ht_estimate *estimate, int from, int to, float *lags)
+static float describe_rest(ht_pass *pass, const ht_estimate *estimate, int from, int to,
+                           float *lags)
 {
     const float *noise = subtract(pass, estimate, from, to);
     measure_lags(pass, noise, to - from, lags, HT_TAPS);

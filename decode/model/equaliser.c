@@ -1,5 +1,6 @@
 /* Wiener's filter for the modem's drive. For pulses, whose own main lobe harms nothing, that comes
- * close to the whitened matched filter; it departs from it to keep one pulse's tail off the next. */
+ * close to the whitened matched filter; it departs from it to keep one pulse's tail off the next.
+ */
 #include "decode/model/equaliser.h"
 
 #include "decode/dsp/toeplitz.h"
@@ -23,7 +24,8 @@ static void trim(ht_filter *filter, float tail)
     int from = 0, to = filter->count;
     for (float cut = 0; to - from > HT_LANES && (cut += ht_square(filter->taps[from])) <= allowed;)
         from++;
-    for (float cut = 0; to - from > HT_LANES && (cut += ht_square(filter->taps[to - 1])) <= allowed;)
+    for (float cut = 0;
+         to - from > HT_LANES && (cut += ht_square(filter->taps[to - 1])) <= allowed;)
         to--;
     filter->first += from;
     filter->count = to - from;
@@ -44,7 +46,8 @@ static void expect_signal(const float *response, const float *prior, float *lags
 }
 
 /* Takes out what the events within `lobe` samples add to the covariance. */
-HT_WIDE static void free_main_lobe(ht_matrix *covariance, const float *response, float density, int lobe)
+HT_WIDE static void free_main_lobe(ht_matrix *covariance, const float *response, float density,
+                                   int lobe)
 {
     float padded[4 * HT_TAPS] = {0}, sums[HT_TAPS];
     const float *h = padded + 2 * HT_TAPS;
@@ -77,7 +80,8 @@ static void keep_filter(ht_estimate *e, const float *weights, const float *targe
     e->noise = sqrtf(noise_through(e->equaliser.taps, e->noise_lags));
     if (e->noise_lags[0] < 0.1F * power * ht_dot(e->response, e->response, HT_TAPS))
         trim(&e->equaliser, TAIL_ENERGY); /* its tails may be what cancels a loud tone */
-    e->equalised = (ht_filter){.first = e->equaliser.first - HT_REACH, .count = e->equaliser.count + HT_TAPS - 1};
+    e->equalised = (ht_filter){.first = e->equaliser.first - HT_REACH,
+                               .count = e->equaliser.count + HT_TAPS - 1};
     for (int i = 0; i < e->equaliser.count; i++)
         ht_add_scaled(e->equalised.taps + i, e->response, e->equaliser.taps[i], HT_TAPS);
     trim(&e->equalised, e->modem->modulation->integrates ? TAIL_ENERGY / 100 : TAIL_ENERGY);
@@ -97,7 +101,8 @@ void ht_equaliser_design(ht_estimate *estimate)
     lags[0] += floor;
     ht_matrix covariance;
     ht_toeplitz_fill(&covariance, lags, HT_TAPS);
-    const int lobe = ht_clamp_int((int)(modulation->free_lobe * estimate->length[0]), 0, HT_REACH - 1);
+    const int lobe =
+        ht_clamp_int((int)(modulation->free_lobe * estimate->length[0]), 0, HT_REACH - 1);
     if (lobe > 0)
         free_main_lobe(&covariance, estimate->response, prior[0], lobe);
     if (!ht_solve(&covariance, target, HT_TAPS, weights))

@@ -1,4 +1,5 @@
-/* The filter that turns the samples back into what the computer sent, as far as the noise allows. */
+/* The filter that turns the samples back into what the computer sent, as far as the noise allows.
+ */
 #ifndef HTTAPE_MODEL_EQUALISER_H
 #define HTTAPE_MODEL_EQUALISER_H
 

@@ -7,8 +7,8 @@
 enum {
     CYCLES_MAX = HT_HALVES_MAX / 2,
     FEWEST_CYCLES = 40,
-    LONGEST_PERIOD = 18,  /* of a leader, or of a chord */
-    FRAMED_BYTES = 9,     /* with a start bit each, to be 1500 baud */
+    LONGEST_PERIOD = 18, /* of a leader, or of a chord */
+    FRAMED_BYTES = 9,    /* with a start bit each, to be 1500 baud */
 };
 
 static const float NEAR = 0.13F;          /* in nepers */
@@ -89,7 +89,8 @@ static ht_maker maker_of_code(const code *c)
 {
     const float ratio = c->long_us / c->short_us;
     if (ratio < 1.6F)
-        return c->short_us > 335 && c->short_us < 440 && ratio < 1.5F ? HT_MAKER_COMMODORE : HT_MAKER_OTHER;
+        return c->short_us > 335 && c->short_us < 440 && ratio < 1.5F ? HT_MAKER_COMMODORE
+                                                                      : HT_MAKER_OTHER;
     if (ratio > 2.4F) /* the PRIMO */
         return HT_MAKER_OURS;
     if (has_paired_shorts(c))

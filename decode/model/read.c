@@ -40,7 +40,8 @@ void ht_read(ht_pass *pass, const ht_estimate *estimate, const float *samples, i
     pass->estimate = estimate;
     pass->samples = samples;
     pass->count = count;
-    ht_filter_run(&estimate->equaliser, samples - BEYOND, pass->equalised - BEYOND, count + 2 * BEYOND);
+    ht_filter_run(&estimate->equaliser, samples - BEYOND, pass->equalised - BEYOND,
+                  count + 2 * BEYOND);
     modulation->find_events(pass);
     ht_trellis_search(pass);
     modulation->observe(pass);
@@ -72,7 +73,8 @@ ht_fit ht_fit_measure(const ht_pass *pass, int from, int to)
                             (ht_power(pass->equalised + from, count) + 1e-12F)};
     uint64_t bits = 0;
     int zeros = 0;
-    for (int k = ht_path_find(path, (float)from); k < path->count && path->at[k].time < (float)to; k++) {
+    for (int k = ht_path_find(path, (float)from); k < path->count && path->at[k].time < (float)to;
+         k++) {
         const ht_decision *cell = &path->at[k];
         if (!cell->heard)
             continue;

@@ -17,11 +17,11 @@ void ht_read(ht_pass *pass, const ht_estimate *estimate, const float *samples, i
 typedef struct {
     ht_tally bits; /* of the cells that were heard */
     int breaks;
-    float heard;             /* the share of the time that they cover */
-    float misfit;            /* the share of the equalised signal's power that is left over */
-    float sureness;          /* the mean of their ratios, each counted up to a limit, from 0 to 1 */
-    float doubt;             /* the number of wrong bits to expect */
-    bool varied;             /* the bits are more than a short pattern repeated */
+    float heard;    /* the share of the time that they cover */
+    float misfit;   /* the share of the equalised signal's power that is left over */
+    float sureness; /* the mean of their ratios, each counted up to a limit, from 0 to 1 */
+    float doubt;    /* the number of wrong bits to expect */
+    bool varied;    /* the bits are more than a short pattern repeated */
 } ht_fit;
 
 ht_fit ht_fit_measure(const ht_pass *pass, int from, int to);

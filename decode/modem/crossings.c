@@ -100,7 +100,8 @@ static void count_halves(const float *signal, const int *crossings, int count, h
         view->unlike[i] /= total[i];
 }
 
-static void add_view(ht_probe *probe, ht_view view, const float *plain, const float *turned, int count)
+static void add_view(ht_probe *probe, ht_view view, const float *plain, const float *turned,
+                     int count)
 {
     float signal[HT_CROSSING_SAMPLES] = {0};
     int crossings[HT_CROSSING_SAMPLES], found = 0;
@@ -122,7 +123,8 @@ static void add_views(ht_probe *probe, const spectrum *s, bool notched, int coun
     float *turned = ht_signal_of(&probe->pass->stores.modem[2]);
     const ht_fft *fft = probe->fft;
     for (int i = 0; i < BINS; i++) {
-        fft->spectrum[i][0] = (notched && is_tone(s, i) ? s->power[i] : s->hiss) / (float)count / HT_CROSSING_SAMPLES;
+        fft->spectrum[i][0] =
+            (notched && is_tone(s, i) ? s->power[i] : s->hiss) / (float)count / HT_CROSSING_SAMPLES;
         fft->spectrum[i][1] = 0;
     }
     ht_fft_inverse(fft);
@@ -130,14 +132,20 @@ static void add_views(ht_probe *probe, const spectrum *s, bool notched, int coun
     for (int tilt = 0; tilt < HT_TILTS; tilt++) {
         float gains[BINS];
         for (int i = 0; i < BINS; i++) {
-            gains[i] = i % 8 ? gains[i - 1] : tilt_gain(TILTS[tilt], i + 4) * s->gain[ht_clamp_int(i / BAND, 0, BANDS - 1)] / HT_CROSSING_SAMPLES;
+            gains[i] = i % 8 ? gains[i - 1]
+                             : tilt_gain(TILTS[tilt], i + 4) *
+                                   s->gain[ht_clamp_int(i / BAND, 0, BANDS - 1)] /
+                                   HT_CROSSING_SAMPLES;
         }
         for (int i = 0; i < BINS && notched; i++)
             gains[i] *= is_tone(s, i) ? 0 : 1;
         transform_back(s, fft, gains, false, plain);
         transform_back(s, fft, gains, true, turned);
         for (int turn = 0; turn < HT_TURNS; turn++)
-            add_view(probe, (ht_view){.tilt = TILTS[tilt], .turn = (float)HT_PI * (float)turn / HT_TURNS, .notched = notched},
+            add_view(probe,
+                     (ht_view){.tilt = TILTS[tilt],
+                               .turn = (float)HT_PI * (float)turn / HT_TURNS,
+                               .notched = notched},
                      plain, turned, count);
     }
 }
@@ -163,7 +171,8 @@ float ht_view_share(const ht_view *view, float samples)
 {
     const float place = ht_log(samples) * (HT_LENGTH_STEPS / 0.6931F);
     float share = 0;
-    for (int bin = ht_clamp_int((int)place - 3, 0, HT_LENGTH_BINS); bin <= (int)place + 4 && bin < HT_LENGTH_BINS; bin++)
+    for (int bin = ht_clamp_int((int)place - 3, 0, HT_LENGTH_BINS);
+         bin <= (int)place + 4 && bin < HT_LENGTH_BINS; bin++)
         share += view->shares[bin] * ht_clamp((3.8F - fabsf((float)bin - place)) / 3, 0, 1);
     return share;
 }
@@ -173,7 +182,8 @@ void ht_view_response(const ht_view *view, const ht_fft *fft, float sign, float 
     const float cosine = cosf(view->turn), sine = sinf(view->turn);
     for (int i = 0; i < BINS; i++) {
         const float fall = ht_clamp(3.3F * (1 - (float)i / BINS), 0, 1);
-        const float gain = sign * fall * view->level / tilt_gain(view->tilt, i) / HT_CROSSING_SAMPLES;
+        const float gain =
+            sign * fall * view->level / tilt_gain(view->tilt, i) / HT_CROSSING_SAMPLES;
         fft->spectrum[i][0] = gain * cosine;
         fft->spectrum[i][1] = -gain * sine;
     }

@@ -2,17 +2,18 @@
 
 #include <math.h>
 
-static const float OUTLIER_FROM = 4.5F; /* standard errors */
+static const float OUTLIER_FROM = 4.5F;    /* standard errors */
 static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
 static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
-static const float FADE_SPREAD = 0.2F;    /* of the level's logarithm below the lowest, for each neper of roughness */
-static const float GAUSS = 0.92F;          /* log(sqrt(2 pi)) */
+static const float FADE_SPREAD =
+    0.2F; /* of the level's logarithm below the lowest, for each neper of roughness */
+static const float GAUSS = 0.92F; /* log(sqrt(2 pi)) */
 
 /* What a window shows of its decision variables, for each bit. */
 typedef struct {
-    float mean[2];   /* over the level */
-    float spread[2]; /* their variance over the expected one */
+    float mean[2];                 /* over the level */
+    float spread[2];               /* their variance over the expected one */
     float outlier_nats, fade_nats; /* the logarithms of their chances */
     float notches;                 /* the share of the cells that are seen to be faded */
 } classes;
@@ -50,7 +51,8 @@ static classes measure_classes(const ht_pass *pass)
     classes c = {.mean = {zero, 1}, .spread = {1, 1}};
     if (zero == 0)
         measure_means(pass, &c);
-    float counts[2] = {prior, prior}, squares[2] = {prior, prior}, outliers = 0, notches = 0, rough = 0;
+    float counts[2] = {prior, prior}, squares[2] = {prior, prior}, outliers = 0, notches = 0,
+          rough = 0;
     for (const ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
         if (!cell->heard)
             continue;
@@ -59,7 +61,8 @@ static classes measure_classes(const ht_pass *pass)
         const float miss = ht_square(cell->value - c.mean[bit] * cell->level);
         counts[bit]++;
         squares[bit] += ht_minf(miss / variance, ht_square(OUTLIER_FROM));
-        outliers += (float)(cell->residual > ht_square(OUTLIER_FROM) * ht_variance_at(pass, cell->middle) / 2);
+        outliers += (float)(cell->residual >
+                            ht_square(OUTLIER_FROM) * ht_variance_at(pass, cell->middle) / 2);
         notches += (float)(cell->notch != HT_NOTCH_NONE);
         rough += (float)(cell->roughness > 0.3F || cell->level < 0.5F);
     }
@@ -74,7 +77,8 @@ static classes measure_classes(const ht_pass *pass)
 /* The log of the chance that the noise at a cell is an outlier, given the residual around it. */
 static float outlier_chance(const classes *c, float ratio)
 {
-    const float evidence = RESIDUAL_FREEDOM / 2 * (ratio - 1 - ht_log(ratio)) * (float)(ratio > 1) - 3;
+    const float evidence =
+        RESIDUAL_FREEDOM / 2 * (ratio - 1 - ht_log(ratio)) * (float)(ratio > 1) - 3;
     return ht_minf(c->outlier_nats + evidence, 0);
 }
 
@@ -88,8 +92,9 @@ static float noise_density(const noise_model *n, float miss, float spread)
 {
     const float variance = n->variance * spread;
     const float usual = -miss * miss / (2 * variance) - ht_log(variance) / 2;
-    const float outlier = n->outlier_nats - ht_log(n->wide) / 2 -
-                          (OUTLIER_TAIL + 1) / 2 * ht_log(1 + miss * miss / (OUTLIER_TAIL * n->wide));
+    const float outlier =
+        n->outlier_nats - ht_log(n->wide) / 2 -
+        (OUTLIER_TAIL + 1) / 2 * ht_log(1 + miss * miss / (OUTLIER_TAIL * n->wide));
     return ht_maxf(usual, outlier) - GAUSS;
 }
 
@@ -101,7 +106,8 @@ static float fade_density(const classes *c, const ht_decision *cell, const noise
     const float least = 2 * cell->noise, gain = ht_maxf(value, least);
     const float spread = FADE_SPREAD * cell->roughness + 0.1F;
     const float below = cell->roughness > 0 ? ht_maxf(ht_log(cell->lowest / gain), 0) : 0;
-    const float foretold = -ht_square(below / spread) / 2 - ht_log(gain * (cell->roughness + 2.5F * spread));
+    const float foretold =
+        -ht_square(below / spread) / 2 - ht_log(gain * (cell->roughness + 2.5F * spread));
     const float shown = value - 2 * least - cell->level / 20;
     const float notched = shown > 0 ? c->fade_nats - ht_log(cell->level) : -INFINITY;
     const float against = value < 0 ? noise_density(n, value, 1) - noise_density(n, 0, 1) : 0;
@@ -112,7 +118,9 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
 {
     const float level = cell->level, variance = expected_variance(pass, cell);
     const float ratio = cell->residual / ht_variance_at(pass, cell->middle) + 1e-6F;
-    const noise_model n = {variance, ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) + ht_square(OUTLIER_SPREAD * level),
+    const noise_model n = {variance,
+                           ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) +
+                               ht_square(OUTLIER_SPREAD * level),
                            outlier_chance(c, ratio)};
     const float value = ht_clamp(cell->value, c->mean[0] * level, c->mean[1] * level);
     cell->noise = sqrtf(variance);
@@ -125,7 +133,8 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
             density[bit] = ht_maxf(density[bit], fade_density(c, cell, &n, own));
     }
     /* Where a tape has notches, a square cell that shows little may show nothing but noise. */
-    for (int bit = 0; bit < 2 && c->mean[0] < -0.5F && c->notches > 0 && fabsf(value) < level / 2; bit++) {
+    for (int bit = 0; bit < 2 && c->mean[0] < -0.5F && c->notches > 0 && fabsf(value) < level / 2;
+         bit++) {
         const float against = (value > 0) == bit ? 0 : value * value / (2 * variance);
         density[bit] = ht_maxf(density[bit], ht_log(c->notches / level) - against);
     }

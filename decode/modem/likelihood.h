@@ -11,7 +11,8 @@ void ht_track_noise(ht_pass *pass);
 
 static inline float ht_variance_at(const ht_pass *pass, float time)
 {
-    return pass->variance[ht_clamp_int((int)(time / HT_NOISE_BLOCK), 0, pass->count / HT_NOISE_BLOCK)];
+    return pass
+        ->variance[ht_clamp_int((int)(time / HT_NOISE_BLOCK), 0, pass->count / HT_NOISE_BLOCK)];
 }
 
 /* After that, from the cells' amplitudes: which were heard, and their level, roughness and notch.

@@ -58,10 +58,10 @@ typedef struct {
 } ht_seed;
 
 typedef struct {
-    bool integrates; /* its drive is steps, not impulses */
-    float zero;      /* the decision variable of a 0, against that of a 1 */
-    float ahead;     /* where that is read between a cell's amplitude and the next one's */
-    float free_lobe; /* within this share of a cell, one event's response disturbs no other */
+    bool integrates;   /* its drive is steps, not impulses */
+    float zero;        /* the decision variable of a 0, against that of a 1 */
+    float ahead;       /* where that is read between a cell's amplitude and the next one's */
+    float free_lobe;   /* within this share of a cell, one event's response disturbs no other */
     float poorest_fit; /* a true signal under an echo leaves no more than this share of the power */
 
     /* Guesses from the samples alone. Returns how many. */

@@ -43,8 +43,8 @@ void ht_render(ht_pass *pass, const ht_filter *filter, float factor, float *sign
     }
     float *slopes = ht_signal_of(&pass->stores.slopes);
     const int from = ht_clamp_int((int)drive->time[0] - HT_PAD / 2, -HT_PAD, pass->count);
-    const int to = ht_clamp_int((int)drive->time[drive->count - 1] + HT_PAD / 2, from,
-                                pass->count + HT_PAD);
+    const int to =
+        ht_clamp_int((int)drive->time[drive->count - 1] + HT_PAD / 2, from, pass->count + HT_PAD);
     ht_fill(slopes + from, 0, to - from);
     ht_shape_place(&pass->shape, drive->time, drive->height, drive->count, slopes);
     float sum = 0;

@@ -1,7 +1,8 @@
 /* What one pass of the receiver over a window of samples works on:
  *
  *     samples -equaliser-> equalised -modem-> events -trellis-> path -modem-> observations
- *     equalised - the path's own signal = residual -likelihood-> a log-likelihood ratio for each bit */
+ *     equalised - the path's own signal = residual -likelihood-> a log-likelihood ratio for each
+ * bit */
 #ifndef HTTAPE_MODEM_PASS_H
 #define HTTAPE_MODEM_PASS_H
 

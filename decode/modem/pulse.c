@@ -30,12 +30,15 @@ static void add_event(ht_pass *pass, int group, const float *peaks)
         strongest = ht_maxf(strongest, peaks[i]);
     const float height = peaks[group];
     const float variance = ht_square(pass->estimate->noise) + ht_square(SIDELOBE * strongest);
-    const float worth = ht_minf(height * height / (2 * variance), PULSE_NATS * (0.4F + 0.6F * height / strongest)) - PEAK_NATS;
+    const float worth =
+        ht_minf(height * height / (2 * variance), PULSE_NATS * (0.4F + 0.6F * height / strongest)) -
+        PEAK_NATS;
     int at = group * GROUP;
     while (z[at] < height)
         at++;
     if (worth > 0.6F - PEAK_NATS)
-        pass->events[pass->event_count++] = (ht_event){ht_maxf(ht_peak_near(z, at, 0), 0), worth, 1};
+        pass->events[pass->event_count++] =
+            (ht_event){ht_maxf(ht_peak_near(z, at, 0), 0), worth, 1};
 }
 
 HT_WIDE static void mark_peaks(const float *restrict peaks, int count, int lobe, float least,
@@ -43,7 +46,8 @@ HT_WIDE static void mark_peaks(const float *restrict peaks, int count, int lobe,
 {
     for (int i = 0; i < count; i++) {
         const float before = ht_maxf(ht_maxf(peaks[i - 1], peaks[i - lobe]), least);
-        marks[i] = (uint8_t)((peaks[i] > before) & (peaks[i] >= ht_maxf(peaks[i + 1], peaks[i + lobe])));
+        marks[i] =
+            (uint8_t)((peaks[i] > before) & (peaks[i] >= ht_maxf(peaks[i + 1], peaks[i + lobe])));
     }
 }
 
@@ -93,6 +97,7 @@ static void observe(ht_pass *pass)
 {
     const ht_estimate *e = pass->estimate;
     const int reach = ht_clamp_int((int)(e->length[0] / 4), 4, 16) & -4;
+    const float width = ht_dot(e->equalised.taps, e->equalised.taps, e->equalised.count);
     place_pulses(pass);
     ht_move(pass->residual - HT_PAD / 2, pass->equalised - HT_PAD / 2, pass->count + HT_PAD);
     ht_render(pass, &e->equalised, -1, pass->residual);
@@ -100,11 +105,12 @@ static void observe(ht_pass *pass)
     /* The residual puts right what the neighbours' tails added. */
     for (ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
         cell->amplitude += ht_sinc_read(&pass->sinc, pass->residual, cell->time);
-        cell->value += ht_sinc_read(&pass->sinc, pass->residual, cell->middle);
-        cell->residual = ht_power(pass->residual + (int)cell->middle - reach, 2 * reach);
+        const float own = ht_sinc_read(&pass->sinc, pass->residual, cell->middle);
+        const float all = ht_power(pass->residual + (int)cell->middle - reach, 2 * reach);
+        cell->value += own;
+        cell->residual = ht_maxf(all - own * own * width / (float)(2 * reach), all / 4);
     }
     /* Each pulse that was fitted has taken some noise with it. */
-    const float width = ht_dot(e->equalised.taps, e->equalised.taps, e->equalised.count);
     pass->variance_scale = 1 / ht_maxf(1 - 2 * width * 1.4F / e->length[0], 0.6F);
     ht_track_gain(pass, pass->variance_scale);
     /* A peak that was sought out of place must make up for that. */
@@ -122,7 +128,8 @@ static void drive(ht_pass *pass, int from, int to)
     pass->drive.count = 0;
     for (const ht_decision *cell = pass->path.at + from; cell < pass->path.at + to; cell++) {
         if (cell->heard)
-            ht_drive_add(&pass->drive, cell->time, cell->roughness > 0 ? cell->amplitude : cell->level);
+            ht_drive_add(&pass->drive, cell->time,
+                         cell->roughness > 0 ? cell->amplitude : cell->level);
         if (cell->heard && cell->bit)
             ht_drive_add(&pass->drive, cell->middle, cell->level);
     }
@@ -134,8 +141,14 @@ static bool is_alias(const ht_tally *bits)
     return bits->ones > bits->cells * 3 / 4;
 }
 
-static const ht_modulation PULSES = {.ahead = 0.5F, .free_lobe = 0.33F, .poorest_fit = 0.27F, .seed = ht_pulse_seed, .prior = prior,
-                                     .find_events = find_events, .observe = observe, .drive = drive};
+static const ht_modulation PULSES = {.ahead = 0.5F,
+                                     .free_lobe = 0.33F,
+                                     .poorest_fit = 0.27F,
+                                     .seed = ht_pulse_seed,
+                                     .prior = prior,
+                                     .find_events = find_events,
+                                     .observe = observe,
+                                     .drive = drive};
 
 enum {
     CLOCK,

@@ -64,14 +64,16 @@ static void average_pulses(const ht_probe *probe, const float *guide, ht_estimat
 }
 
 /* The output of the whitened matched filter. */
-static void match(const ht_probe *probe, const ht_filter *whitener, const float *response, float *out)
+static void match(const ht_probe *probe, const ht_filter *whitener, const float *response,
+                  float *out)
 {
     float lags[BRIEF_TAPS];
     ht_autocorrelate(whitener->taps, BRIEF_TAPS, lags, BRIEF_TAPS);
     ht_filter matched = {.first = -HT_REACH - BRIEF_TAPS, .count = HT_TAPS + 2 * BRIEF_TAPS};
     for (int i = 0; i < HT_TAPS; i++) {
         for (int lag = 1 - BRIEF_TAPS; lag < BRIEF_TAPS; lag++)
-            matched.taps[BRIEF_TAPS + i + lag] += response[HT_TAPS - 1 - i] * lags[lag < 0 ? -lag : lag];
+            matched.taps[BRIEF_TAPS + i + lag] +=
+                response[HT_TAPS - 1 - i] * lags[lag < 0 ? -lag : lag];
     }
     ht_filter_run(&matched, probe->samples - HT_LANES, out - HT_LANES, probe->count + 2 * HT_LANES);
 }

@@ -6,20 +6,22 @@
 #include <math.h>
 
 enum {
-    GROUP = 8,         /* samples that share one level */
+    GROUP = 8,          /* samples that share one level */
     AROUND_GROUPS = 40, /* to each side */
     UNITS_MAX = HT_WINDOW_MAX,
 };
 
 static const float FAINTEST = 0.04F; /* of the usual level */
 static const float OPEN_END_ERRORS = 6.5F;
-static const float RINGING = 0.15F;  /* what is this much weaker than its surroundings is no signal */
+static const float RINGING =
+    0.15F; /* what is this much weaker than its surroundings is no signal */
 
 /* Its spectrum peaks at the mean rate of edges, and falls off as a square wave's. */
 static float prior(const ht_estimate *estimate, int lag)
 {
     const float segment = (estimate->length[0] * estimate->middle[0] + ht_unit(estimate)) / 2;
-    return expf(-(float)lag / (1.5F * segment)) * cosf((float)HT_PI * (float)lag / (1.1F * segment));
+    return expf(-(float)lag / (1.5F * segment)) *
+           cosf((float)HT_PI * (float)lag / (1.1F * segment));
 }
 
 /* The signal's size, by groups: before any bit is known, that is its level. */
@@ -30,7 +32,8 @@ HT_WIDE static void find_levels(ht_pass *pass, int groups, float *levels)
     for (int i = 0; i < groups; i++) {
         const float *z = pass->equalised + i * GROUP;
         size[i] = (((fabsf(z[0]) + fabsf(z[1])) + (fabsf(z[2]) + fabsf(z[3]))) +
-                   ((fabsf(z[4]) + fabsf(z[5])) + (fabsf(z[6]) + fabsf(z[7])))) / GROUP;
+                   ((fabsf(z[4]) + fabsf(z[5])) + (fabsf(z[6]) + fabsf(z[7])))) /
+                  GROUP;
     }
     ht_running_mean(size, levels, groups, (int)(pass->estimate->length[0] / GROUP / 2) + 1);
     ht_running_mean(size, around, groups, AROUND_GROUPS);
@@ -81,7 +84,8 @@ static void drive_cells(ht_pass *pass, int from, int to, bool fitted)
     for (int k = from; k < to; k++) {
         const ht_decision *cell = &path->at[k];
         const float gain = cell->heard ? cell->level : 0;
-        const float level = (float)cell->sign * (fitted ? gain : 1), end = cell->time + cell->length;
+        const float level = (float)cell->sign * (fitted ? gain : 1),
+                    end = cell->time + cell->length;
         drive_to(&pass->drive, cell->time, level, &now);
         if (cell->middle < end - 0.01F)
             drive_to(&pass->drive, cell->middle, -level, &now);
@@ -143,8 +147,10 @@ static int measure_units(const ht_pass *pass, const float *model, const ht_decis
 {
     const float from = second ? cell->middle : cell->time;
     const float length = (second ? cell->time + cell->length : cell->middle) - from;
-    const int count = ht_clamp_int((int)(length / (ht_unit(pass->estimate) * cell->pace) + 0.5F), length > 0.01F, 3);
-    const float step = count ? length / (float)count : 0, sign = (float)(second ? -cell->sign : cell->sign);
+    const int count = ht_clamp_int((int)(length / (ht_unit(pass->estimate) * cell->pace) + 0.5F),
+                                   length > 0.01F, 3);
+    const float step = count ? length / (float)count : 0,
+                sign = (float)(second ? -cell->sign : cell->sign);
     int t = (int)from + 1;
     for (int i = 0; i < count; i++) {
         const int first = t, end = (int)(from + step * (float)(i + 1)) + 1;
@@ -162,11 +168,13 @@ static int measure_units(const ht_pass *pass, const float *model, const ht_decis
 static float timing_margin(const ht_estimate *e, const ht_decision *cell)
 {
     const float zero = e->length[0] * e->middle[0], one = e->length[1] * e->middle[1];
-    const float place = ((cell->middle - cell->time) / cell[cell->broken ? 0 : -1].pace - zero) / (one - zero);
+    const float place =
+        ((cell->middle - cell->time) / cell[cell->broken ? 0 : -1].pace - zero) / (one - zero);
     return cell->bit ? 2 * place - 1 : 1 - 2 * place;
 }
 
-/* Any other reading inverts a high unit and a low one, so a cell is as sure as its weakest such pair. */
+/* Any other reading inverts a high unit and a low one, so a cell is as sure as its weakest such
+ * pair. */
 static void find_margins(ht_pass *pass, const float *model)
 {
     ht_path *path = &pass->path;
@@ -193,17 +201,20 @@ static void find_margins(ht_pass *pass, const float *model)
         for (int i = from; i < ends[k]; i++) {
             const float before = units[i - rival] * (i - rival < from ? back : 1);
             const float after = units[i + rival] * (i + rival >= ends[k] ? on : 1);
-            least = signs[i - rival] != signs[i] ? ht_minf(least, scale * (units[i] + before)) : least;
+            least =
+                signs[i - rival] != signs[i] ? ht_minf(least, scale * (units[i] + before)) : least;
             if (signs[i + rival] == signs[i])
                 continue;
             least = ht_minf(least, scale * (units[i] + after));
             squares += ht_minf(ht_square(scale * (units[i] + after)) / variance, 12);
             pairs++;
         }
-        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) || !cell[2].heard;
+        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard ||
+                             !ht_follows(path, k + 2) || !cell[2].heard;
         if (is_last)
             least = ht_minf(least, cell->level * (1.3F * timing_margin(pass->estimate, cell) - 1));
-        /* A level that is left standing bends the baseline, and the noisier the tape the more that tells. */
+        /* A level that is left standing bends the baseline, and the noisier the tape the more that
+         * tells. */
         if (pass->estimate->middle[0] == 1 && is_last)
             least = ht_minf(least, -OPEN_END_ERRORS * sqrtf(variance));
         cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
@@ -223,8 +234,14 @@ static void observe(ht_pass *pass)
     find_margins(pass, model);
 }
 
-static const ht_modulation SQUARES = {.integrates = true, .zero = -1, .poorest_fit = 0.2F, .seed = ht_square_seed, .prior = prior,
-                                      .find_events = find_events, .observe = observe, .drive = drive};
+static const ht_modulation SQUARES = {.integrates = true,
+                                      .zero = -1,
+                                      .poorest_fit = 0.2F,
+                                      .seed = ht_square_seed,
+                                      .prior = prior,
+                                      .find_events = find_events,
+                                      .observe = observe,
+                                      .drive = drive};
 
 /* One cycle for each bit, high half first: short for a 1, and long for a 0. */
 static const ht_node CYCLE_NODES[] = {{1, true, true}, {-1, false, true}, {-1, false, true}};
@@ -236,7 +253,8 @@ static const ht_arc CYCLE_ARCS[] = {
 };
 
 /* Biphase mark: the level flips at the start of each cell, and again in the middle of a 1. */
-static const ht_node BIPHASE_NODES[] = {{1, true, true}, {-1, true, true}, {-1, false, true}, {1, false, true}};
+static const ht_node BIPHASE_NODES[] = {
+    {1, true, true}, {-1, true, true}, {-1, false, true}, {1, false, true}};
 static const ht_arc BIPHASE_ARCS[] = {
     {0, 1, false, HT_WHOLE_CELL, 1},  {0, 2, true, HT_FIRST_PART, 1},
     {1, 0, false, HT_WHOLE_CELL, -1}, {1, 3, true, HT_FIRST_PART, -1},
@@ -252,16 +270,35 @@ static bool has_paired_zeros(const ht_tally *bits)
 #define SQUARE .modulation = &SQUARES, .slowest = 0.42F, .fastest = 2.35F
 
 const ht_modem ht_model3_modem = {
-    1, HT_MACHINE_MODEL3_1500, SQUARE, .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
-    .cell_s = {765e-6, 374e-6}, .middle = {0.5F, 0.5F}, .slack = 1.1F, .rival = 1,
+    1,
+    HT_MACHINE_MODEL3_1500,
+    SQUARE,
+    .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
+    .cell_s = {765e-6, 374e-6},
+    .middle = {0.5F, 0.5F},
+    .slack = 1.1F,
+    .rival = 1,
 };
 
 const ht_modem ht_cgenie_modem = {
-    2, HT_MACHINE_CGENIE, SQUARE, .graph = {BIPHASE_NODES, BIPHASE_ARCS, 4, 6, 2},
-    .cell_s = {915e-6, 935e-6}, .middle = {1, 0.49F}, .slack = 1.04F, .rival = 1, .is_alias = has_paired_zeros,
+    2,
+    HT_MACHINE_CGENIE,
+    SQUARE,
+    .graph = {BIPHASE_NODES, BIPHASE_ARCS, 4, 6, 2},
+    .cell_s = {915e-6, 935e-6},
+    .middle = {1, 0.49F},
+    .slack = 1.04F,
+    .rival = 1,
+    .is_alias = has_paired_zeros,
 };
 
 const ht_modem ht_primo_modem = {
-    3, HT_MACHINE_PRIMO, SQUARE, .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
-    .cell_s = {1920e-6, 665e-6}, .middle = {0.5F, 0.5F}, .slack = 1.08F, .rival = 3,
+    3,
+    HT_MACHINE_PRIMO,
+    SQUARE,
+    .graph = {CYCLE_NODES, CYCLE_ARCS, 3, 4, 2},
+    .cell_s = {1920e-6, 665e-6},
+    .middle = {0.5F, 0.5F},
+    .slack = 1.08F,
+    .rival = 3,
 };

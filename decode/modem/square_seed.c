@@ -30,7 +30,9 @@ static guess best_speed(const ht_modem *modem, const ht_view *view, float off_sp
         speed *= step ? SPEED_STEP : 1;
         const float of_long = ht_view_share(view, longer / speed);
         const float of_short = of_long > 0.02F ? ht_view_share(view, shorter / speed) : 0;
-        const float promise = (of_long + of_short) * ht_minf(ht_minf(of_long, of_short) / SCARCEST, 1) - off_speed * fabsf(ht_log(speed));
+        const float promise =
+            (of_long + of_short) * ht_minf(ht_minf(of_long, of_short) / SCARCEST, 1) -
+            off_speed * fabsf(ht_log(speed));
         if (promise > best.promise)
             best = (guess){view, speed, promise};
     }
@@ -44,7 +46,8 @@ int ht_square_seed(const ht_modem *modem, ht_probe *probe, ht_seed *seeds)
     ht_crossings_find(probe);
     guess best[HT_SEEDS_MAX] = {{0}};
     for (int i = 0; i < probe->crossings->count; i++) {
-        const guess next = best_speed(modem, &probe->crossings->views[i], probe->lenient ? 0.25F : 0.05F);
+        const guess next =
+            best_speed(modem, &probe->crossings->views[i], probe->lenient ? 0.25F : 0.05F);
         if (next.promise > best[0].promise) {
             best[1] = best[0];
             best[0] = next;
@@ -53,11 +56,14 @@ int ht_square_seed(const ht_modem *modem, ht_probe *probe, ht_seed *seeds)
         }
     }
     int count = 0;
-    for (; count < HT_SEEDS_MAX && best[count].promise > (probe->lenient ? LEAST_PROMISE / 4 : LEAST_PROMISE); count++) {
+    for (; count < HT_SEEDS_MAX &&
+           best[count].promise > (probe->lenient ? LEAST_PROMISE / 4 : LEAST_PROMISE);
+         count++) {
         const ht_view *view = best[count].view;
         ht_estimate *estimate = &seeds[count].estimate;
         *estimate = ht_estimate_at(modem, best[count].speed);
-        ht_view_response(view, probe->fft, view->unlike[0] <= view->unlike[1] ? 1 : -1, estimate->response);
+        ht_view_response(view, probe->fft, view->unlike[0] <= view->unlike[1] ? 1 : -1,
+                         estimate->response);
         ht_move(estimate->noise_lags, probe->crossings->noise_lags[view->notched], HT_TAPS);
         seeds[count].promise = best[count].promise;
     }

@@ -1,4 +1,5 @@
-/* The two things that the likelihood is conditioned on, as they change over time: noise and gain. */
+/* The two things that the likelihood is conditioned on, as they change over time: noise and gain.
+ */
 #include "decode/modem/likelihood.h"
 
 #include "decode/dsp/smooth.h"
@@ -10,9 +11,10 @@ enum {
     STEADY_CELLS = 8,
 };
 
-static const float FAINTEST = 4;     /* standard errors, from which a cell counts as heard */
-static const float SWITCH_NATS = 5;  /* between a signal and none */
-static const float DEEPEST_STEP = 12; /* what is this much weaker than its neighbours is their tail */
+static const float FAINTEST = 4;    /* standard errors, from which a cell counts as heard */
+static const float SWITCH_NATS = 5; /* between a signal and none */
+static const float DEEPEST_STEP =
+    12; /* what is this much weaker than its neighbours is their tail */
 static const float NOTCH_DEPTH = 0.6F;
 
 /* A long average is the more exact, so it stands until a shorter one clearly disagrees. */
@@ -45,7 +47,8 @@ static void decide_heard(ht_pass *pass, const float *amplitude, const float *usu
         const ht_decision *cell = &path->at[k];
         const float variance = scale * ht_variance_at(pass, cell->time);
         const float own = one_adds ? ht_maxf(amplitude[k], cell->value) : amplitude[k];
-        const float beside = ht_maxf(usual[k < 3 ? 0 : k - 3], usual[ht_clamp_int(k + 3, 0, path->count - 1)]);
+        const float beside =
+            ht_maxf(usual[k < 3 ? 0 : k - 3], usual[ht_clamp_int(k + 3, 0, path->count - 1)]);
         const float least = ht_maxf(FAINTEST * sqrtf(variance), beside / DEEPEST_STEP);
         float nats = ht_clamp(FAINTEST * FAINTEST * (own / least - 0.8F), -3, 3);
         if (own < 0.6F * least && own < ht_maxf(usual[k], beside) / 4)
@@ -89,7 +92,8 @@ static void track_run(ht_pass *pass, const float *amplitude, int from, int count
         cell->level = ht_maxf(slow[i], 1e-6F);
         if (moves == 0 && swing[i] < 16 * variance)
             continue;
-        const float noise = sqrtf(variance), before = own[i - (i > 0)], next = own[i + (i + 1 < count)];
+        const float noise = sqrtf(variance), before = own[i - (i > 0)],
+                    next = own[i + (i + 1 < count)];
         const float between = own[i] + ahead * (next - own[i]);
         cell->level = ht_maxf(slow[i] + moves / (moves + variance) * (between - slow[i]), noise);
         cell->lowest = ht_clamp(ahead > 0 ? ht_minf(own[i], next) : own[i], noise, cell->level);

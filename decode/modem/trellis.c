@@ -11,10 +11,10 @@ enum {
 };
 
 static const float ANCHOR_NATS = 20;
-static const float STEP_REACH = 0.24F;  /* how far from its place an event is sought, in steps */
-static const float SPEED_RANGE = 2.3F;  /* of a survivor, against the estimate */
+static const float STEP_REACH = 0.24F;    /* how far from its place an event is sought, in steps */
+static const float SPEED_RANGE = 2.3F;    /* of a survivor, against the estimate */
 static const float OFF_SPEED_NATS = 0.4F; /* for a cell at half speed */
-static const float UNIT_NATS = 8;       /* for each unit by which a held level meets the signal */
+static const float UNIT_NATS = 8;         /* for each unit by which a held level meets the signal */
 static const float PASSED_OVER_NATS = 3;
 static const float PLAIN_PULSE_NATS = 10, UNEASY_NATS = 7;
 
@@ -32,7 +32,8 @@ typedef struct {
     const ht_code_graph *graph;
     survivor *pool;
     int used;
-    float length[ARCS_MAX], reach[ARCS_MAX], overrun[ARCS_MAX], sharpness[ARCS_MAX], agility[ARCS_MAX];
+    float length[ARCS_MAX], reach[ARCS_MAX], overrun[ARCS_MAX], sharpness[ARCS_MAX],
+        agility[ARCS_MAX];
     int first_arc[HT_NODES_MAX + 1];
     float bins_per_sample, unit, longest, weight, gap_nats;
 
@@ -57,12 +58,14 @@ static void prepare_arcs(search *s)
     const ht_estimate *e = s->pass->estimate;
     for (int a = s->graph->arc_count - 1; a >= 0; a--) {
         const ht_arc *arc = &s->graph->arcs[a];
-        const float share = arc->part == HT_FIRST_PART ? e->middle[arc->bit] : 1 - e->middle[arc->bit];
+        const float share =
+            arc->part == HT_FIRST_PART ? e->middle[arc->bit] : 1 - e->middle[arc->bit];
         const float length = e->length[arc->bit] * (arc->part == HT_WHOLE_CELL ? 1 : share);
         /* Pulses leave room around them, and the gap between two bytes comes on top of any step. */
         const float room = arc->level == 0 ? 0.8F * e->length[0] : length;
         s->length[a] = length;
-        s->reach[a] = ht_minf(STEP_REACH * room + 0.1F * s->unit * fabsf(arc->level) + 0.3F, 0.45F * length);
+        s->reach[a] =
+            ht_minf(STEP_REACH * room + 0.1F * s->unit * fabsf(arc->level) + 0.3F, 0.45F * length);
         /* A long level has no longer rival, and a writer draws it out between two bytes. */
         s->overrun[a] = arc->level != 0 && !arc->bit ? 0.55F * length : s->reach[a];
         s->sharpness[a] = 1 / ht_step_spread(e, length);
@@ -80,7 +83,8 @@ static inline void offer(search *s, survivor next)
     if (fabsf(next.time - pass->anchor) < s->unit / 3 && pass->anchor >= 0 &&
         s->graph->nodes[next.node].opens)
         next.score += ANCHOR_NATS;
-    if (next.score < s->top_score - s->gap_nats - 0.01F || next.time >= (float)pass->count + s->unit)
+    if (next.score < s->top_score - s->gap_nats - 0.01F ||
+        next.time >= (float)pass->count + s->unit)
         return;
     const int due = (int)(next.time * s->bins_per_sample);
     const int bin = (due > s->bin ? due : s->bin + 1) % RING;
@@ -118,7 +122,8 @@ static inline float follow(search *s, const survivor *from, int index, int a)
     const ht_event *events = s->pass->events;
     const float due = from->time + from->pace * s->length[a], reach = from->pace * s->reach[a];
     survivor next = {due, from->pace, 0, index, from->event, (uint8_t)arc->to, (uint8_t)a, false};
-    const float score = from->score - OFF_SPEED_NATS * fabsf(from->pace - 1) * s->length[a] / s->longest;
+    const float score =
+        from->score - OFF_SPEED_NATS * fabsf(from->pace - 1) * s->length[a] / s->longest;
     const float plain = arc->level == 0 ? PLAIN_PULSE_NATS : 0;
     float least = INFINITY, shortfall = INFINITY;
     while (events[next.event].time < due - reach)
@@ -228,9 +233,12 @@ static const survivor *read_cell(const search *s, const survivor *end, ht_decisi
 /* Where a path stops at a clock, that is the cell of a 0. */
 static bool read_last_cell(const search *s, const survivor *end, ht_decision *cell)
 {
-    *cell = (ht_decision){.time = end->time, .pace = end->pace, .sign = (int8_t)s->graph->nodes[end->node].sign,
+    *cell = (ht_decision){.time = end->time,
+                          .pace = end->pace,
+                          .sign = (int8_t)s->graph->nodes[end->node].sign,
                           .length = end->pace * s->pass->estimate->length[0],
-                          .broken = end->arc == FROM_GAP, .open = true};
+                          .broken = end->arc == FROM_GAP,
+                          .open = true};
     cell->middle = cell->time + cell->length;
     return !end->implied;
 }

@@ -17,11 +17,13 @@ static const float BROKEN_FROM = 0.3F; /* cells */
 static const float *smooth_paces(ht_pass *pass)
 {
     const ht_path *path = &pass->path;
-    float *steps = ht_signal_of(&pass->stores.adapt[0]), *paces = ht_signal_of(&pass->stores.adapt[1]);
+    float *steps = ht_signal_of(&pass->stores.adapt[0]),
+          *paces = ht_signal_of(&pass->stores.adapt[1]);
     for (int k = 0; k < path->count; k++) {
         const ht_decision *cell = &path->at[k];
         const bool timed = ht_follows(path, k + 1) && cell->heard && cell[1].heard;
-        steps[k] = timed ? (cell[1].time - cell->time) / pass->estimate->length[cell->bit] : cell->pace;
+        steps[k] =
+            timed ? (cell[1].time - cell->time) / pass->estimate->length[cell->bit] : cell->pace;
     }
     ht_running_median(steps, paces, path->count);
     return paces;
@@ -32,7 +34,9 @@ static float weigh_behind(const ht_pass *pass, const ht_decision *cell)
 {
     const float slot = ht_maxf(2 * cell->time - cell->middle, 0);
     const float value = ht_largest(pass->equalised + (int)slot - 1, 4);
-    return ht_clamp((value - cell->level / 2) * cell->level / ht_square(cell->noise + cell->level / 8), -12, 12);
+    return ht_clamp((value - cell->level / 2) * cell->level /
+                        ht_square(cell->noise + cell->level / 8),
+                    -12, 12);
 }
 
 static ht_cell make_cell(const ht_pass *pass, const ht_decision *d, float peak, float late)
@@ -43,7 +47,8 @@ static ht_cell make_cell(const ht_pass *pass, const ht_decision *d, float peak, 
         .llr = llr,
         .own = llr,
         .error = (int8_t)ht_round(ht_clamp(d->error * HT_ERROR_UNIT, -INT8_MAX, INT8_MAX)),
-        .level_db = (int8_t)ht_round(ht_clamp(8.686F * ht_log(d->level * peak), -INT8_MAX, INT8_MAX)),
+        .level_db =
+            (int8_t)ht_round(ht_clamp(8.686F * ht_log(d->level * peak), -INT8_MAX, INT8_MAX)),
         .broken = d->broken || fabsf(late) > BROKEN_FROM,
         .blank = !d->bit && pass->estimate->modem->modulation->zero == 0,
         .notched = d->notch != HT_NOTCH_NONE,
@@ -54,7 +59,8 @@ static ht_cell make_cell(const ht_pass *pass, const ht_decision *d, float peak, 
     return cell;
 }
 
-static void survey_cell(ht_survey_point *point, const ht_decision *d, float speed, float level, float late)
+static void survey_cell(ht_survey_point *point, const ht_decision *d, float speed, float level,
+                        float late)
 {
     const bool is_first = point->cells++ == 0;
     point->speed_sum += speed;
@@ -70,7 +76,8 @@ static bool has_seam(const ht_receiver *r, double from, double to)
 {
     const ht_mends *mends = r->setup.mends;
     const double from_s = own_seconds_at(r, from);
-    for (int i = ht_mends_before(mends, own_seconds_at(r, to)); i > 0 && mends->at[i - 1].at_s > from_s; i--) {
+    for (int i = ht_mends_before(mends, own_seconds_at(r, to));
+         i > 0 && mends->at[i - 1].at_s > from_s; i--) {
         if (mends->at[i - 1].kind == HT_MEND_SILENCE)
             return true;
     }
@@ -93,13 +100,15 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
         if (!d->heard)
             continue;
         const double position = origin + d->time;
-        const float late = r->last.position < 0 ? INT16_MAX : (float)(position - r->last.end) / r->last.length;
+        const float late =
+            r->last.position < 0 ? INT16_MAX : (float)(position - r->last.end) / r->last.length;
         ht_cell cell = make_cell(w.pass, d, peak, late);
         cell.seam = r->setup.mends->count > 0 && has_seam(r, r->last.position, position);
         cell.tick = (uint32_t)(seconds_at(r, position) * HT_TICKS_PER_S + 1);
         ht_cells_add(&r->setup.streams[e->modem->index], cell);
         survey_cell(point_at(r, (int64_t)position), d, speed / paces[k], d->level * peak, late);
-        r->last = (ht_last_cell){position, position + paces[k] * e->length[d->bit], paces[k] * ht_mean_length(e)};
+        r->last = (ht_last_cell){position, position + paces[k] * e->length[d->bit],
+                                 paces[k] * ht_mean_length(e)};
     }
 }
 
@@ -115,7 +124,8 @@ void ht_take_back(ht_receiver *r, int64_t from)
     const ht_cell *gone = stream->at + count;
     const double position = position_of(r, gone);
     r->last.position = count > 0 ? position_of(r, gone - 1) : -1;
-    r->last.end = gone->broken ? r->last.position + r->last.length : position - (double)gone->late / HT_LATE_UNIT * r->last.length;
+    r->last.end = gone->broken ? r->last.position + r->last.length
+                               : position - (double)gone->late / HT_LATE_UNIT * r->last.length;
 }
 
 void ht_settle(ht_receiver *r, window w, int64_t to)

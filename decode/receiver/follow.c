@@ -31,8 +31,9 @@ static lesson find_lesson(const slices *fits)
             whole += ht_fit_is_regular(fit) && fit->heard > 0.8F;
         }
         next.rich = varied >= LESSON_SLICES / 2;
-        if (whole == LESSON_SLICES && (best.first < 0 || next.rich > best.rich ||
-                                       (next.rich == best.rich && next.misfit < 0.7F * best.misfit)))
+        if (whole == LESSON_SLICES &&
+            (best.first < 0 || next.rich > best.rich ||
+             (next.rich == best.rich && next.misfit < 0.7F * best.misfit)))
             best = next;
     }
     return best;
@@ -43,7 +44,10 @@ static int start_of_run(const slices *fits, int slice)
 {
     while (slice > 0 && fits->at[slice - 1].heard > 0.6F)
         slice--;
-    return slice > 0 && fits->at[slice - 1].heard > 0.1F && (slice == 1 || fits->at[slice - 2].heard < 0.1F) ? slice - 1 : slice;
+    return slice > 0 && fits->at[slice - 1].heard > 0.1F &&
+                   (slice == 1 || fits->at[slice - 2].heard < 0.1F)
+               ? slice - 1
+               : slice;
 }
 
 /* Without a signal for a whole window, a pass over anything louder than hiss is wasted. */
@@ -63,14 +67,16 @@ void ht_follow(ht_receiver *r, window w, const slices *fits, int64_t to)
     const lesson l = find_lesson(fits);
     /* An estimate that has seen little but a leader has much to learn from data. */
     const bool rehearsal = l.rich && l.misfit > HT_GOOD_FIT && r->lessons.rehearsals < REHEARSALS;
-    const int64_t start = r->cursor, done = rehearsal ? start + start_of_run(fits, l.first) * SLICE : to;
+    const int64_t start = r->cursor,
+                  done = rehearsal ? start + start_of_run(fits, l.first) * SLICE : to;
     const int from = (int)(start - w.origin) + l.first * SLICE;
     const int end = ht_clamp_int(from + HT_LESSON_MAX, 0, (int)(to - w.origin));
     r->lessons.rehearsals += rehearsal;
     ht_estimate learned = r->estimate;
     /* A steady square wave would teach that it is a tone, to be cancelled. */
     const bool mere_tone = r->estimate.proven && !l.rich;
-    const bool known = l.misfit < HT_GOOD_FIT && l.misfit < 1.5F * learned.misfit + 0.003F && to < r->lessons.next_lesson;
+    const bool known = l.misfit < HT_GOOD_FIT && l.misfit < 1.5F * learned.misfit + 0.003F &&
+                       to < r->lessons.next_lesson;
     if (l.first >= 0 && !rehearsal && (mere_tone || known)) {
         ht_adapt_timing(&learned, w.pass, ht_clamp_int(end - 2 * HT_LESSON_MAX, 0, from), end);
     } else if (l.first >= 0) {

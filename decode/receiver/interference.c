@@ -16,7 +16,8 @@ enum {
 
 static const float SURE_ENOUGH = 2e-5F; /* wrong bits to expect in a slice */
 static const float FITS_WELL = 0.03F;
-static const float HISS_COLOUR = 1.9F; /* the prediction gain of hiss that the conditioner has shaped, at most */
+static const float HISS_COLOUR =
+    1.9F; /* the prediction gain of hiss that the conditioner has shaped, at most */
 static const float FAINTEST_ECHO = 0.02F;
 
 struct ht_canceller {
@@ -37,7 +38,8 @@ void ht_canceller_destroy(ht_canceller *canceller)
 
 static ht_extent raw_from(const ht_receiver *r, int64_t position)
 {
-    return (ht_extent){r->buffer + (position - r->first), (int)(position - r->first), (int)(r->end - position)};
+    return (ht_extent){r->buffer + (position - r->first), (int)(position - r->first),
+                       (int)(r->end - position)};
 }
 
 void ht_undo_echo(ht_receiver *r, int64_t to, bool ended)
@@ -45,10 +47,12 @@ void ht_undo_echo(ht_receiver *r, int64_t to, bool ended)
     ht_canceller *c = r->canceller;
     if (!c || c->energy == 0)
         return;
-    const int64_t from = later(c->cleaned, r->first), end = ended ? r->end + HT_PAD : r->end - HT_INVERSE_AHEAD;
+    const int64_t from = later(c->cleaned, r->first),
+                  end = ended ? r->end + HT_PAD : r->end - HT_INVERSE_AHEAD;
     if (from < earlier(to, end)) {
         c->cleaned = earlier(end, later(to, from + HOP));
-        ht_long_filter_run(&c->inverse, &c->search->large, raw_from(r, from), c->buffer + (from - r->first), (int)(c->cleaned - from));
+        ht_long_filter_run(&c->inverse, &c->search->large, raw_from(r, from),
+                           c->buffer + (from - r->first), (int)(c->cleaned - from));
     }
     for (int64_t at = r->cursor; at < to; at += HT_FRAME_SAMPLES)
         point_at(r, at)->echo = c->energy;
@@ -61,17 +65,20 @@ void ht_shift_cleaned(ht_receiver *r, int64_t first)
         ht_move(c->buffer, c->buffer + (first - r->first), (int)(c->cleaned - first));
 }
 
-/* An echo or a second signal has the signal's own spectrum. */
-static bool leaves_hiss(const ht_estimate *estimate)
+/* An echo or a second signal has the signal's own spectrum, and comes and goes with it. */
+static bool leaves_hiss(const ht_receiver *r)
 {
     float taps[8];
-    return estimate->modem && HISS_COLOUR * ht_whitener(estimate->noise_lags, 8, taps) > estimate->noise_lags[0];
+    const float *lags = r->estimate.noise_lags;
+    return r->estimate.modem && HISS_COLOUR * ht_whitener(lags, 8, taps) > lags[0] &&
+           (r->watch.hiss_power == 0 || lags[0] < 4 * r->watch.hiss_power);
 }
 
-static bool is_troubled(const slices *fits, int slice)
+static bool is_troubled(const slices *fits, int slice, float poor)
 {
     const ht_fit *fit = &fits->at[slice];
-    return slice >= fits->count || fit->heard < 0.8F || fit->misfit > 3 * FITS_WELL || (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
+    return slice >= fits->count || fit->heard < 0.8F || fit->misfit > poor ||
+           (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
 }
 
 /* A leader of pulses is broad too, but it repeats. */
@@ -86,18 +93,21 @@ static bool is_periodic(const float *samples)
 static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
 {
     ht_interference *state = &r->interference;
-    const bool is_hiss = leaves_hiss(&r->estimate);
+    const float poor = r->estimate.modem ? r->estimate.modem->modulation->poorest_fit / 4.5F : 0;
+    const bool is_hiss = leaves_hiss(r);
     int frames = 0, troubled = 0, slice = 0;
     for (int64_t at = r->cursor; at < to; at += SLICE, slice++) {
         const ht_sound sound = sound_at(r, at);
         if (slice < fits->count && fits->at[slice].varied && fits->at[slice].misfit < FITS_WELL / 2)
             state->clean_until = at + SLICE;
-        state->kept_until = sound == HT_SOUND_BROAD ? state->kept_until : earlier(state->clean_until, at);
+        state->kept_until =
+            sound == HT_SOUND_BROAD ? state->kept_until : earlier(state->clean_until, at);
         state->tone_slices = sound == HT_SOUND_TONE ? state->tone_slices + 1 : 0;
-        if (state->tone_slices > LEADER_SLICES && at > state->tried) /* what follows is another file */
+        if (state->tone_slices > LEADER_SLICES &&
+            at > state->tried) /* what follows is another file */
             state->wait = state->next = 0;
         frames = sound == HT_SOUND_BROAD && at >= state->next ? frames + 1 : 0;
-        troubled = frames > 0 ? troubled + (!is_hiss && is_troubled(fits, slice)) : 0;
+        troubled = frames > 0 ? troubled + (!is_hiss && is_troubled(fits, slice, poor)) : 0;
         if (frames < STEADY_SLICES || 2 * troubled <= frames)
             continue;
         if (!is_periodic(samples_at(r, at - (frames - 2) * SLICE)))
@@ -113,14 +123,16 @@ static int search_length(const ht_receiver *r, int64_t from)
 {
     const float power = point_at(r, from)->traits.power;
     int64_t to = from + HT_FRAME_SAMPLES;
-    while (to < earlier(from + HT_SEARCH_SAMPLES, r->end) && point_at(r, to)->traits.power > power / 8)
+    while (to < earlier(from + HT_SEARCH_SAMPLES, r->end) &&
+           point_at(r, to)->traits.power > power / 8)
         to += HT_FRAME_SAMPLES;
     return (int)(earlier(to, earlier(from + HT_SEARCH_SAMPLES, r->end)) - from);
 }
 
 static void restart(ht_receiver *r, int64_t trouble, const ht_estimate *estimate)
 {
-    const int64_t from = later(later(r->cursor - LOOKBACK, 0), earlier(r->interference.kept_until, earlier(trouble, r->cursor)));
+    const int64_t from = later(later(r->cursor - LOOKBACK, 0),
+                               earlier(r->interference.kept_until, earlier(trouble, r->cursor)));
     const double from_s = seconds_at(r, (double)from);
     if (r->estimate.modem)
         ht_take_back(r, from);
@@ -144,11 +156,15 @@ static bool cancel_echo(ht_receiver *r, int64_t from, float misfit)
     r->failed |= !c || !c->search;
     if (r->failed)
         return false;
-    const ht_echo_question question = {raw_from(r, from), search_length(r, from), r->setup.only, c->energy > 0 ? &c->echo : NULL,
+    const ht_echo_question question = {raw_from(r, from), search_length(r, from), r->setup.only,
+                                       c->energy > 0 ? &c->echo : NULL,
                                        r->estimate.modem ? &r->estimate : NULL};
     const bool found = ht_echo_search_run(c->search, r->work, &question);
     if (c->search->was_leader) /* its data may come at any time */
-        r->interference = (ht_interference){.tried = r->interference.tried, .next = from + HOP, .clean_until = r->interference.clean_until, .kept_until = r->interference.kept_until};
+        r->interference = (ht_interference){.tried = r->interference.tried,
+                                            .next = from + HOP,
+                                            .clean_until = r->interference.clean_until,
+                                            .kept_until = r->interference.kept_until};
     if (!found || c->search->best.estimate.misfit > misfit)
         return false;
     c->echo = c->search->best.echo;
@@ -165,11 +181,15 @@ static bool cancel_echo(ht_receiver *r, int64_t from, float misfit)
 static void cancel(ht_receiver *r, int64_t from)
 {
     const ht_tuning *tuning = r->setup.tuning;
-    const int count = (int)(earlier(from + HOP / 2, earlier(r->cursor + HOP + AHEAD - HT_PAD, r->end)) - from);
+    const int count =
+        (int)(earlier(from + HOP / 2, earlier(r->cursor + HOP + AHEAD - HT_PAD, r->end)) - from);
     ht_pair pair;
     const bool is_pair = tuning->cancels_others && count >= HT_PROBE_SAMPLES &&
-        ht_pair_find(r->work, samples_at(r, from), count, r->setup.only, r->estimate.modem ? &r->estimate : NULL, &pair);
-    if ((tuning->cancels_echo && cancel_echo(r, from, is_pair ? ht_maxf(pair.first.misfit, FITS_WELL) : 1)) || !is_pair)
+                         ht_pair_find(r->work, samples_at(r, from), count, r->setup.only,
+                                      r->estimate.modem ? &r->estimate : NULL, &pair);
+    if ((tuning->cancels_echo &&
+         cancel_echo(r, from, is_pair ? ht_maxf(pair.first.misfit, FITS_WELL) : 1)) ||
+        !is_pair)
         return;
     restart(r, from, &pair.first);
     r->other = pair.second;

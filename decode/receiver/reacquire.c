@@ -10,9 +10,9 @@ enum {
     SPLIT_STEP = 512,
     LEVEL_BLOCK = 680,
     LEADER_SLICES = 3,
-    STEADY_GAP = 4 * SLICE,     /* the longest wait between two searches in steady sound, */
-    UNSTEADY_GAP = 16 * SLICE,  /* in speech, music and hiss, */
-    AUDIT_GAP = 16 * HOP,       /* and in a signal that fits poorly but as usual */
+    STEADY_GAP = 4 * SLICE,    /* the longest wait between two searches in steady sound, */
+    UNSTEADY_GAP = 16 * SLICE, /* in speech, music and hiss, */
+    AUDIT_GAP = 16 * HOP,      /* and in a signal that fits poorly but as usual */
 };
 
 static const float SILENCE = 1e-13F;
@@ -44,7 +44,8 @@ static int64_t find_split(const ht_receiver *r, const ht_estimate *found, int64_
     return from + best * SPLIT_STEP;
 }
 
-static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, int64_t probe, int64_t probe_end)
+static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, int64_t probe,
+                            int64_t probe_end)
 {
     const bool same_modem = found->modem == r->estimate.modem;
     int64_t split = later(probe - LOOKBACK, 0);
@@ -65,7 +66,8 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
     if (!same_modem) {
         const ht_cells *stream = &r->setup.streams[found->modem->index];
         /* What that modem has read before stays. */
-        while (stream->count > 0 && split < probe && seconds_at(r, (double)split) < ht_cell_s(stream->at + stream->count - 1) + 0.01)
+        while (stream->count > 0 && split < probe &&
+               seconds_at(r, (double)split) < ht_cell_s(stream->at + stream->count - 1) + 0.01)
             split += SPLIT_STEP / 4;
         r->last.position = -1;
     }
@@ -79,7 +81,8 @@ static void change_estimate(ht_receiver *r, window w, const ht_estimate *found, 
 static bool is_level(const ht_receiver *r, int64_t at)
 {
     float least = INFINITY, most = 0;
-    for (int64_t from = at; from + LEVEL_BLOCK <= earlier(at + HT_PROBE_SAMPLES, r->end); from += LEVEL_BLOCK) {
+    for (int64_t from = at; from + LEVEL_BLOCK <= earlier(at + HT_PROBE_SAMPLES, r->end);
+         from += LEVEL_BLOCK) {
         const float power = ht_power(samples_at(r, from), LEVEL_BLOCK);
         least = ht_minf(least, power);
         most = ht_maxf(most, power);
@@ -87,11 +90,13 @@ static bool is_level(const ht_receiver *r, int64_t at)
     return most < STEADY_RANGE * least;
 }
 
-/* A tape's signal keeps its spectrum, or in a room at least its level, as speech and music do not. */
+/* A tape's signal keeps its spectrum, or in a room at least its level, as speech and music do not.
+ */
 static bool is_steady(const ht_receiver *r, int64_t at)
 {
     for (int64_t end = at + 2 * HT_FRAME_SAMPLES; at < end; at += HT_FRAME_SAMPLES) {
-        const ht_frame_traits *now = &point_at(r, at)->traits, *before = &point_at(r, at - HT_FRAME_SAMPLES)->traits;
+        const ht_frame_traits *now = &point_at(r, at)->traits,
+                              *before = &point_at(r, at - HT_FRAME_SAMPLES)->traits;
         const float range = ht_maxf(now->power, before->power) / ht_minf(now->power, before->power);
         if (now->likeness < (range < CONSTANT_RANGE ? 0.65F : range < STEADY_RANGE ? 0.88F : 0.96F))
             return false;
@@ -101,7 +106,8 @@ static bool is_steady(const ht_receiver *r, int64_t at)
 
 static bool is_hiss(const ht_receiver *r, int64_t at)
 {
-    return sound_at(r, at + SLICE) == HT_SOUND_HISS && sound_at(r, at + HT_PROBE_SAMPLES) == HT_SOUND_HISS;
+    return sound_at(r, at + SLICE) == HT_SOUND_HISS &&
+           sound_at(r, at + HT_PROBE_SAMPLES) == HT_SOUND_HISS;
 }
 
 /* Whether a search is due where nothing fits. Each vain one doubles the wait for the next. */
@@ -138,13 +144,15 @@ static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t 
     if (r->end - at < SLICE / 2) /* a recording's last few cells fit many modems */
         return false;
     const ht_fit *fit = &fits->at[slice];
-    const bool explained = is_explained(&r->estimate, fit), was_steady = watch->explained >= LEADER_SLICES;
+    const bool explained = is_explained(&r->estimate, fit),
+               was_steady = watch->explained >= LEADER_SLICES;
     const bool data_begins = fit->varied && watch->monotone >= LEADER_SLICES;
     watch->explained = explained ? watch->explained + 1 : 0;
     watch->monotone = fit->varied ? 0 : watch->monotone + 1;
     if (!explained) {
         watch->gap = was_steady ? 0 : watch->gap; /* what comes next may be anything */
-        return !recovers(r, fits, slice) && ((was_steady && !is_hiss(r, at + SLICE)) || is_due(r, at));
+        return !recovers(r, fits, slice) &&
+               ((was_steady && !is_hiss(r, at + SLICE)) || is_due(r, at));
     }
     const ht_modem *modem = r->estimate.modem;
     if (fit->varied && fit->misfit < HT_GOOD_FIT / 2 && !modem->modulation->integrates)
@@ -167,9 +175,10 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
     watch->gap = earlier(later(2 * watch->gap, SLICE / 4), AUDIT_GAP);
     watch->next = at + 8 * watch->gap;
     r->estimate.proven |= fit && fit->varied && is_explained(&r->estimate, fit);
-    const ht_contest contest = {r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
-                                r->earlier.modem && power > OVER_HISS * watch->hiss_power ? &r->earlier : NULL,
-                                !fit && watch->gap > SLICE && !is_steady(r, at) && !is_level(r, at)};
+    const ht_contest contest = {
+        r->setup.only, fit && fit->bits.cells > 2 ? &r->estimate : NULL,
+        r->earlier.modem && power > OVER_HISS * watch->hiss_power ? &r->earlier : NULL,
+        !fit && watch->gap > SLICE && !is_steady(r, at) && !is_level(r, at)};
     ht_estimate found;
     /* A musical note fits as a leader. A true one can wait, as the look-back will get its end. */
     const bool fits = power > SILENCE && ht_acquire(&probe, &contest, &found).found;
@@ -179,7 +188,8 @@ static bool search_at(ht_receiver *r, window w, const ht_fit *fit, int64_t at)
     }
     if (!contest.current && !fits && (watch->hiss_power == 0 || power < watch->hiss_power))
         watch->hiss_power = power + SILENCE;
-    if (power < OVER_HISS * watch->hiss_power && point_at(r, at)->traits.power < 4 * watch->hiss_power)
+    if (power < OVER_HISS * watch->hiss_power &&
+        point_at(r, at)->traits.power < 4 * watch->hiss_power)
         watch->gap = 0; /* any sound that follows is news */
     return false;
 }
@@ -188,7 +198,8 @@ bool ht_reacquire(ht_receiver *r, window w, const slices *fits, int64_t to)
 {
     int slice = 0;
     for (int64_t at = r->cursor; at + SHORTEST_PROBE <= to; at += SLICE, slice++) {
-        if (at + SLICE / 2 >= r->watch.searched && needs_search(r, fits, slice, later(at, r->watch.searched)) &&
+        if (at + SLICE / 2 >= r->watch.searched &&
+            needs_search(r, fits, slice, later(at, r->watch.searched)) &&
             search_at(r, w, r->estimate.modem ? &fits->at[slice] : NULL, at))
             return true;
     }

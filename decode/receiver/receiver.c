@@ -35,7 +35,8 @@ double ht_receiver_horizon_s(const ht_receiver *receiver)
     return seconds_at(receiver, (double)(receiver->cursor - LOOKBACK));
 }
 
-window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate, int64_t from, int64_t to)
+window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate,
+                        int64_t from, int64_t to)
 {
     const window w = {pass, later(from - MARGIN, later(r->first + HT_PAD, 0))};
     const int count = (int)(earlier(to + MARGIN, r->end) - w.origin);
@@ -55,10 +56,13 @@ static void ask_maker(ht_receiver *r, const slices *fits, int64_t to)
     for (int slice = 2; r->cursor + (slice + 1) * SLICE <= to; slice += MAKER_EVERY) {
         const int64_t at = r->cursor + slice * SLICE;
         const ht_fit *fit = &fits->at[slice];
-        const bool explained = slice < fits->count && is_explained(&r->estimate, fit) && fit->heard > 0.9F;
+        const bool explained =
+            slice < fits->count && is_explained(&r->estimate, fit) && fit->heard > 0.9F;
         ht_survey_point *point = point_at(r, at);
         const ht_sound sound = sound_at(r, at);
-        const bool is_known = explained && (!fit->varied || r->own_votes >= OWN_VOTES || (!r->estimate.modem->modulation->integrates && fit->misfit < 0.2F));
+        const bool is_known =
+            explained && (!fit->varied || r->own_votes >= OWN_VOTES ||
+                          (!r->estimate.modem->modulation->integrates && fit->misfit < 0.2F));
         r->own_votes = explained ? r->own_votes : 0;
         if (is_known || sound == HT_SOUND_HISS || sound == HT_SOUND_CHANGING)
             continue;
@@ -121,7 +125,8 @@ static bool survey_frame(const ht_receiver *r, const ht_frame *frame)
     const ht_mends *mends = r->setup.mends;
     const int end = ht_mends_before(mends, own_seconds_at(r, (double)(r->end + frame->count)));
     for (int i = ht_mends_before(mends, own_seconds_at(r, (double)r->end)); i < end; i++) {
-        uint8_t *count = mends->at[i].kind == HT_MEND_TRANSIENT ? &point.transients : &point.buffers;
+        uint8_t *count =
+            mends->at[i].kind == HT_MEND_TRANSIENT ? &point.transients : &point.buffers;
         *count = (uint8_t)(*count + (*count < UINT8_MAX));
     }
     return ht_survey_add(r->setup.survey, point);

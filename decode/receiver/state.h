@@ -19,12 +19,12 @@ enum {
 
 /* When to search for another estimate. */
 typedef struct {
-    int64_t found;         /* where the estimate was found */
-    int64_t searched;      /* up to here */
-    int64_t next, gap;     /* the next search without an urgent cause, and the wait before it */
-    int changes;           /* of estimate, since a window was last followed */
+    int64_t found;           /* where the estimate was found */
+    int64_t searched;        /* up to here */
+    int64_t next, gap;       /* the next search without an urgent cause, and the wait before it */
+    int changes;             /* of estimate, since a window was last followed */
     int explained, monotone; /* slices in a row */
-    float hiss_power;      /* of the quietest stretch that held nothing; 0 until there was one */
+    float hiss_power;        /* of the quietest stretch that held nothing; 0 until there was one */
 } ht_watch;
 
 /* When the estimate learns. */
@@ -55,18 +55,18 @@ struct ht_receiver {
     ht_receiver_setup setup;
     ht_workspace *work; /* while it is being fed */
     ht_estimate estimate;
-    ht_estimate earlier; /* the last proven one, once it has been given up */
-    ht_estimate other;   /* a second signal, which is taken out */
+    ht_estimate earlier;     /* the last proven one, once it has been given up */
+    ht_estimate other;       /* a second signal, which is taken out */
     ht_canceller *canceller; /* NULL until an echo has been sought */
     ht_interference interference;
     int own_votes; /* in a row, that this is no other computer's signal */
-    bool failed; /* memory ran out */
+    bool failed;   /* memory ran out */
     ht_watch watch;
     ht_lessons lessons;
     ht_last_cell last;
-    int64_t cursor;     /* cells before it have been emitted */
-    int64_t settled;    /* up to here data has been read, which no later estimate may undo */
-    int64_t first, end; /* of the samples in the buffer */
+    int64_t cursor;       /* cells before it have been emitted */
+    int64_t settled;      /* up to here data has been read, which no later estimate may undo */
+    int64_t first, end;   /* of the samples in the buffer */
     const float *samples; /* the buffer, or the same without its echo */
     float buffer[CAPACITY];
 };
@@ -138,7 +138,8 @@ typedef struct {
 } slices;
 
 /* Runs a pass over the samples between two positions, and a margin around them. */
-window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate, int64_t from, int64_t to);
+window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate,
+                        int64_t from, int64_t to);
 
 /* ---- emit.c ---- */
 

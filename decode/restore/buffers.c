@@ -27,7 +27,8 @@ static inline uint64_t key_at(const float *samples)
 {
     uint64_t halves[2];
     memcpy(halves, samples, sizeof halves);
-    return ((halves[0] >> 7 ^ halves[0] << 9) + (halves[1] ^ halves[1] >> 37)) * 0x9E3779B97F4A7C15U;
+    return ((halves[0] >> 7 ^ halves[0] << 9) + (halves[1] ^ halves[1] >> 37)) *
+           0x9E3779B97F4A7C15U;
 }
 
 static inline uint32_t *slot_of(ht_buffer_watch *watch, uint64_t key)
@@ -58,7 +59,8 @@ static void count_zeros(const float *samples, int count, zeros *found)
 static ht_surplus silence_at(const ht_buffer_watch *watch, const ht_raw *raw, int *at)
 {
     const float *x = raw->samples;
-    const int around = (int)(AROUND_S * watch->rate_hz), longest = (int)(LONGEST_S * watch->rate_hz);
+    const int around = (int)(AROUND_S * watch->rate_hz),
+              longest = (int)(LONGEST_S * watch->rate_hz);
     int from = *at, to = *at;
     while (from > 0 && x[from - 1] == 0 && *at - from <= watch->step)
         from--;
@@ -66,7 +68,8 @@ static ht_surplus silence_at(const ht_buffer_watch *watch, const ht_raw *raw, in
         to++;
     *at = to;
     const int count = to - from;
-    if (count < SHORTEST_S / 1.5 * watch->rate_hz || count > longest || from < around || to + around > raw->count)
+    if (count < SHORTEST_S / 1.5 * watch->rate_hz || count > longest || from < around ||
+        to + around > raw->count)
         return (ht_surplus){0};
     zeros others = {0};
     count_zeros(x + from - around, around, &others);
@@ -121,7 +124,9 @@ static int next_hit(ht_buffer_watch *watch, const ht_raw *raw, int *at, int to)
         if (key != 0 && (slot ^ tag_of(key)) > POSITION_MASK)
             continue;
         const int back = (int)((first + (uint32_t)sought - slot) & POSITION_MASK);
-        distance = key == 0 ? 0 : back > 0 && back < sought && key_at(x + sought - back) == key ? back : -1;
+        distance = key == 0                                                        ? 0
+                   : back > 0 && back < sought && key_at(x + sought - back) == key ? back
+                                                                                   : -1;
         *at = sought;
     }
     *at = distance < 0 ? sought : *at;
@@ -137,8 +142,10 @@ ht_surplus ht_find_surplus(ht_buffer_watch *watch, const ht_raw *raw, int to)
         int at = (int)(watch->sought - raw->first);
         const int distance = next_hit(watch, raw, &at, end), hit = at;
         if (distance >= 0)
-            found = distance == 0 ? silence_at(watch, raw, &at) : repeat_at(watch, raw, &at, distance);
-        watch->sought = raw->first + (found.count > 0 ? found.at : at + (distance >= 0 && at == hit));
+            found =
+                distance == 0 ? silence_at(watch, raw, &at) : repeat_at(watch, raw, &at, distance);
+        watch->sought =
+            raw->first + (found.count > 0 ? found.at : at + (distance >= 0 && at == hit));
         watch->sought = watch->sought > watch->exact_until ? watch->sought : watch->exact_until;
         if (at != hit || watch->sought > watch->stored + 2 * watch->step)
             watch->stored = watch->sought;

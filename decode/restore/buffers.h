@@ -17,10 +17,10 @@ enum {
 
 typedef struct {
     double rate_hz;
-    int step;                  /* between the keys that are stored; those sought lie one further */
-    int64_t stored, sought;    /* the next of each */
-    int64_t exact_until;       /* the signal has proved free of noise, which holds for a while */
-    int64_t last_exact;        /* where it last seemed so */
+    int step;               /* between the keys that are stored; those sought lie one further */
+    int64_t stored, sought; /* the next of each */
+    int64_t exact_until;    /* the signal has proved free of noise, which holds for a while */
+    int64_t last_exact;     /* where it last seemed so */
     uint32_t slots[HT_BUFFER_SLOTS];
 } ht_buffer_watch;
 

@@ -22,7 +22,8 @@ struct ht_restorer {
     float storage[];
 };
 
-ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning *tuning, ht_mends *mends)
+ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning *tuning,
+                                ht_mends *mends)
 {
     const int around = (int)(HT_TRANSIENTS_AROUND_S * rate_hz) + 512;
     const int behind = (int)(HT_BUFFERS_BEHIND_S * rate_hz) + around;
@@ -31,7 +32,11 @@ ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning 
     ht_restorer *r = calloc(1, sizeof *r + (size_t)(capacity + 2 * around) * sizeof(float));
     if (!r)
         return NULL;
-    *r = (ht_restorer){tuning, mends, rate_hz, start_s, behind, ahead, around, (int)(HOP_S * rate_hz), capacity, .raw = {r->storage + around}};
+    *r = (ht_restorer){tuning,   mends,
+                       rate_hz,  start_s,
+                       behind,   ahead,
+                       around,   (int)(HOP_S * rate_hz),
+                       capacity, .raw = {r->storage + around}};
     ht_buffer_watch_init(&r->watch, rate_hz);
     return r;
 }
@@ -63,7 +68,8 @@ size_t ht_restorer_feed(ht_restorer *restorer, const float *samples, size_t stri
 
 static void note(const ht_restorer *r, ht_mend_kind kind, int at, int removed)
 {
-    ht_mends_add(r->mends, kind, r->start_s + (double)(r->raw.first + at) / r->rate_hz, removed / r->rate_hz);
+    ht_mends_add(r->mends, kind, r->start_s + (double)(r->raw.first + at) / r->rate_hz,
+                 removed / r->rate_hz);
 }
 
 /* Returns whether there was one. */
@@ -95,7 +101,9 @@ const float *ht_restorer_take(ht_restorer *restorer, bool ended, size_t *count)
     if (ended)
         ht_fill(r->raw.samples + r->raw.count, 0, r->around);
     int places[HT_TRANSIENTS_MAX];
-    const int found = sampled && r->tuning->mends_transients ? ht_mend_transients(samples, size, r->rate_hz, places) : 0;
+    const int found = sampled && r->tuning->mends_transients
+                          ? ht_mend_transients(samples, size, r->rate_hz, places)
+                          : 0;
     for (int i = 0; i < found; i++)
         note(r, HT_MEND_TRANSIENT, r->done + places[i], 0);
     r->done += size;

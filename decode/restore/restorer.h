@@ -10,7 +10,8 @@
 typedef struct ht_restorer ht_restorer;
 
 /* Returns NULL when memory runs out. The mends' times count from `start_s`. */
-ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning *tuning, ht_mends *mends);
+ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning *tuning,
+                                ht_mends *mends);
 void ht_restorer_destroy(ht_restorer *restorer);
 
 /* Takes up to `count` samples that lie `stride` apart, and returns how many. */

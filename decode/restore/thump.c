@@ -36,7 +36,8 @@ void ht_whiten(const float *taps, const float *in, float *out, int count)
 
 static void oscillate(const scene *s, const thump *t, float *cosine, float *sine)
 {
-    const float fall = expf(-1 / (t->decay_s * s->rate_hz)), turn = 2 * (float)HT_PI * t->hz / s->rate_hz;
+    const float fall = expf(-1 / (t->decay_s * s->rate_hz)),
+                turn = 2 * (float)HT_PI * t->hz / s->rate_hz;
     const float c = fall * cosf(turn), d = fall * sinf(turn);
     float x = 1, y = 0;
     for (int i = 0; i < s->length; i++) {
@@ -60,7 +61,8 @@ static thump fit(const scene *s, thump t)
         ht_whiten(s->taps, waves[i] + HT_ORDER, white[i], s->length);
     }
     const float *target = s->white + ONSET_REACH + t.onset;
-    const float cc = ht_dot(white[0], white[0], s->length), ss = ht_dot(white[1], white[1], s->length);
+    const float cc = ht_dot(white[0], white[0], s->length),
+                ss = ht_dot(white[1], white[1], s->length);
     const float cs = ht_dot(white[0], white[1], s->length);
     const float c = ht_dot(white[0], target, s->length), d = ht_dot(white[1], target, s->length);
     const float determinant = cc * ss - cs * cs + 1e-30F;
@@ -99,9 +101,13 @@ static thump search(const scene *s)
 
 bool ht_mend_thump(float *x, double rate_hz, const float *taps)
 {
-    scene s = {taps, (float)rate_hz, ht_clamp_int((int)(LENGTH_S * rate_hz), HT_FIR_BLOCK, LENGTH_MAX) & -HT_FIR_BLOCK, {0}};
+    scene s = {taps,
+               (float)rate_hz,
+               ht_clamp_int((int)(LENGTH_S * rate_hz), HT_FIR_BLOCK, LENGTH_MAX) & -HT_FIR_BLOCK,
+               {0}};
     const int brief = (int)(LOUD_FOR_S * rate_hz), after = (int)(LENGTH_S * rate_hz);
-    const float before = ht_power(x - s.length, s.length - HT_LANES), loud = ht_power(x + HT_LANES, brief);
+    const float before = ht_power(x - s.length, s.length - HT_LANES),
+                loud = ht_power(x + HT_LANES, brief);
     /* A sound that starts here and goes on is no thump. */
     if (loud < 2 * before || ht_power(x + after, s.length) > ht_minf(3 * before, loud / 2))
         return false;

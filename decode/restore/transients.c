@@ -89,7 +89,8 @@ static bool mend_click(float *x, const float *taps, int longest)
     enum {
         REACH = LONGEST_MAX + 2 * HT_ORDER
     };
-    float white[2 * REACH + HT_FIR_BLOCK + HT_ORDER] = {0}, smeared[2 * REACH + HT_FIR_BLOCK], lags[HT_ORDER];
+    float white[2 * REACH + HT_FIR_BLOCK + HT_ORDER] = {0}, smeared[2 * REACH + HT_FIR_BLOCK],
+                                           lags[HT_ORDER];
     ht_whiten(taps, x - REACH, white, 2 * REACH);
     ht_correlate(white, taps, HT_ORDER, smeared, 2 * REACH - HT_ORDER);
     for (int lag = 0; lag < HT_ORDER; lag++)
@@ -142,7 +143,8 @@ int ht_mend_transients(float *samples, int count, double rate_hz, int *places)
         if (!is_sharp && !is_loud)
             continue;
         const int at = sharpest_at(samples, (is_sharp ? i : i - 1) * size, (i + 1) * size);
-        if (!mend_at(samples + at, rate_hz, is_loud || loud[b + 1] > STANDS_OUT * ht_largest(loud + b - 4, 4)))
+        if (!mend_at(samples + at, rate_hz,
+                     is_loud || loud[b + 1] > STANDS_OUT * ht_largest(loud + b - 4, 4)))
             continue;
         places[found++] = at;
         for (int k = -1; k <= 3 && i + k <= blocks + AROUND; k++)

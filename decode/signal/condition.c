@@ -183,7 +183,8 @@ HT_WIDE static void describe_spectrum(ht_conditioner *c, ht_frame_traits *traits
         entropy -= powers[band] / total * ht_log(powers[band] / total + 1e-30F);
     traits->lines = 0;
     for (int band = 4; band < BANDS - 4; band++) {
-        const float beside = (powers[band - 4] + powers[band - 3]) + (powers[band + 3] + powers[band + 4]);
+        const float beside =
+            (powers[band - 4] + powers[band - 3]) + (powers[band + 3] + powers[band + 4]);
         traits->lines += powers[band] > 1.5F * beside ? powers[band] / total : 0;
     }
     traits->power = 2 * total;
@@ -198,7 +199,8 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     frame->samples = c->out + OUT_SIZE / PARTS * MARGIN_PARTS;
     frame->count = (int)ceil((double)covered * HT_FRAME_SAMPLES / hop);
     frame->traits.peak = ht_largest_magnitude(c->in + c->in_margin, covered);
-    frame->traits.clipped = clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->traits.peak);
+    frame->traits.clipped =
+        clipped_share(c->in + c->in_margin, (covered + 7) / 8, frame->traits.peak);
 
     fftwf_execute(c->forward);
     const ht_hum hum = ht_hum_notch(c->spectrum, c->rate_hz / OUT_SIZE);
@@ -213,7 +215,8 @@ static void run_frame(ht_conditioner *c, ht_frame *frame)
     c->unspoken -= covered;
 }
 
-size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count, ht_frame *frame)
+size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count,
+                           ht_frame *frame)
 {
     ht_conditioner *c = conditioner;
     if (!c->started) /* holding the end values spares a recording with an offset two steps */

@@ -34,7 +34,8 @@ double ht_conditioner_rate_hz(const ht_conditioner *conditioner);
 
 /* Takes up to `count` samples, and returns how many. When they complete a
  * frame, frame->count is not 0. */
-size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count, ht_frame *frame);
+size_t ht_conditioner_feed(ht_conditioner *conditioner, const float *samples, size_t count,
+                           ht_frame *frame);
 
 /* After the last input: gives the remaining frames, one a call, and then one of no samples. */
 void ht_conditioner_drain(ht_conditioner *conditioner, ht_frame *frame);

@@ -36,7 +36,9 @@ static bool find_line(const float *power, float *bin, float reach)
 {
     const int at = ht_round(ht_peak_near(power, ht_round(*bin), (int)reach + 1));
     const float below = sqrtf(power[at - 1]), above = sqrtf(power[at + 1]);
-    const float peak = (float)at + 2 * (above - below) / (below + 2 * sqrtf(power[at]) + above + 1e-20F); /* exact for Hann */
+    const float peak =
+        (float)at +
+        2 * (above - below) / (below + 2 * sqrtf(power[at]) + above + 1e-20F); /* exact for Hann */
     float around[2 * NEIGHBOURS + 1];
     ht_move(around, power + at - NEIGHBOURS, 2 * NEIGHBOURS + 1);
     const bool is_near = fabsf(peak - *bin) < reach;
@@ -61,7 +63,8 @@ ht_hum ht_hum_notch(float (*spectrum)[2], double bin_hz)
     windowed_power(spectrum, power);
     for (int mains_hz = 50; mains_hz <= 60; mains_hz += 10) {
         float strongest = 0, step = (float)(mains_hz / bin_hz);
-        for (int harmonic = 1; harmonic <= HIGHEST && (strongest > 0 || harmonic <= 3); harmonic++) {
+        for (int harmonic = 1; harmonic <= HIGHEST && (strongest > 0 || harmonic <= 3);
+             harmonic++) {
             float bin = (float)harmonic * step;
             const bool shows = find_line(power, &bin, strongest > 0 ? 0.5F : 1 + bin / 100);
             if (shows && harmonic <= 3 && power[ht_round(bin)] > strongest) {
@@ -88,7 +91,8 @@ static void subtract_line(float *samples, int count, double turn)
         float x = 1, y = 0;
         for (int t = 0; t < count; t++) {
             if (pass == 0) { /* under a parabola, so that the signal's own lines stay out */
-                const float place = (float)t / (float)count, weighted = 12 * place * (1 - place) * samples[t] / (float)count;
+                const float place = (float)t / (float)count,
+                            weighted = 12 * place * (1 - place) * samples[t] / (float)count;
                 sums[0] += weighted * x;
                 sums[1] += weighted * y;
             } else {

@@ -40,10 +40,12 @@ int ht_survey_index(const ht_survey *survey, double seconds)
 
 ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, float likeness)
 {
-    const ht_frame_traits *now = &point->traits, *before = &point[point > survey->points ? -1 : 0].traits;
+    const ht_frame_traits *now = &point->traits,
+                          *before = &point[point > survey->points ? -1 : 0].traits;
     if (now->breadth > HISS_BREADTH)
         return HT_SOUND_HISS;
-    if (now->likeness < likeness || now->power > STEADY_RANGE * before->power || before->power > STEADY_RANGE * now->power)
+    if (now->likeness < likeness || now->power > STEADY_RANGE * before->power ||
+        before->power > STEADY_RANGE * now->power)
         return HT_SOUND_CHANGING;
     return now->breadth < TONE_BREADTH ? HT_SOUND_TONE : HT_SOUND_BROAD;
 }
@@ -99,7 +101,8 @@ void ht_survey_forget_cells(ht_survey *survey, double from_s, double to_s)
         return;
     for (int i = ht_survey_index(survey, from_s); i <= ht_survey_index(survey, to_s); i++) {
         ht_survey_point *point = &survey->points[i];
-        *point = (ht_survey_point){.seconds = point->seconds, .traits = point->traits, .maker = point->maker};
+        *point = (ht_survey_point){
+            .seconds = point->seconds, .traits = point->traits, .maker = point->maker};
     }
 }
 

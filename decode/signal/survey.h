@@ -25,7 +25,7 @@ typedef enum {
 typedef struct {
     double seconds; /* at which it starts */
     ht_frame_traits traits;
-    uint8_t maker;            /* an ht_maker, where the receiver looked */
+    uint8_t maker;               /* an ht_maker, where the receiver looked */
     uint8_t buffers, transients; /* that were taken out */
     int cells;
     float speed_sum, snr_sum; /* over the cells; snr is the level in standard errors */
@@ -55,7 +55,8 @@ typedef enum {
     HT_SOUND_HISS,
 } ht_sound;
 
-/* What a point sounds like, by its spectrum and the one before, which must be so alike for it to be steady. */
+/* What a point sounds like, by its spectrum and the one before, which must be so alike for it to be
+ * steady. */
 ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, float likeness);
 
 /* The points between two times as one: the sums, the extremes, and the mean of `clipped`. */

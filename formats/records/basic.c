@@ -222,7 +222,8 @@ static void find_start(const ht_soft *soft, ht_piece *header)
     for (size_t i = 0; i < HT_COUNT(USUAL_STARTS) + HT_COUNT(own); i++) {
         const long address = i < 2 ? own[i] : USUAL_STARTS[i - 2];
         /* In audio a near miss is a usual start, and bytes that the alignment has yet to find. */
-        const bool slipped = soft->llrs && off_usual(address) > 0 && off_usual(address) <= SLIP_BYTES;
+        const bool slipped =
+            soft->llrs && off_usual(address) > 0 && off_usual(address) <= SLIP_BYTES;
         const float nats = address > 0 && !slipped ? weigh_start(soft, at, address) : most;
         const bool witnessed = nats > 2 * HT_BYTE_NATS;
         if (nats > most && (witnessed || (i == 0 && ht_soft_word(soft, next, 0) == 0))) {

@@ -224,7 +224,8 @@ ht_match ht_grammar_match(const ht_grammar *grammar, const ht_soft *soft, bool q
     if (!footing.role || footing.role == HT_PIECE_END)
         return HT_MATCH_NONE;
     /* Any bytes before a run of zeros pass for one line and an end. */
-    return (grammar->has_checksums || read_next(r, &footing).role == HT_PIECE_PART) && weigh_run(r, footing) > 1.4F * PROOF
+    return (grammar->has_checksums || read_next(r, &footing).role == HT_PIECE_PART) &&
+                   weigh_run(r, footing) > 1.4F * PROOF
                ? HT_MATCH_TRACES
                : HT_MATCH_NONE;
 }

@@ -26,9 +26,8 @@ static ht_copy make_copy(ht_bytes bytes, ht_kind kind)
     ht_copy copy = {.machine = HT_MACHINE_HT, .headed = true, .complete = true, .kind = kind};
     for (size_t bit = 0; bit < 8 * bytes.size; bit++) {
         const int8_t llr = bytes.data[bit / 8] << bit % 8 & 0x80 ? HT_SUREST : -HT_SUREST;
-        ht_cells_add(
-            &copy.cells,
-            (ht_cell){.tick = (uint32_t)(88 * bit + 1), .llr = llr, .own = llr});
+        ht_cells_add(&copy.cells,
+                     (ht_cell){.tick = (uint32_t)(88 * bit + 1), .llr = llr, .own = llr});
     }
     copy.body = copy.cells.count;
     return copy;

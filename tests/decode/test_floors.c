@@ -70,7 +70,10 @@ static void mishaps_on_every_signal(void **state)
 {
     (void)state;
     for (sim_signal signal = 0; signal < SIM_SIGNAL_COUNT; signal++)
-        assert_floor(signal, NAMES("backwards", "thumps", "slipping-belt", "buffer-repeat", "buffer-insert", "two-programs"), 1, 1);
+        assert_floor(signal,
+                     NAMES("backwards", "thumps", "slipping-belt", "buffer-repeat", "buffer-insert",
+                           "two-programs"),
+                     1, 1);
 }
 
 /* These need some seconds of data. */

@@ -143,7 +143,8 @@ static void faults_are_sorted_and_placed(void **state)
     file->sample_rate_hz = 1000;
     assert_true(ht_file_add_part_fault(file, HT_STATUS_DOUBTFUL, 2, 1, "weak"));
     assert_string_equal(file->faults[0].cause, "header: weak");
-    assert_true(ht_file_add_advice(file, &(ht_advice_entry){.code = "noise", .text = "play it again"}));
+    assert_true(
+        ht_file_add_advice(file, &(ht_advice_entry){.code = "noise", .text = "play it again"}));
     const ht_file *copy = tape_of(file)->files[0];
     ht_fault fault;
     assert_true(ht_file_fault(copy, 1, &fault));

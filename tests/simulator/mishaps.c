@@ -67,14 +67,16 @@ static void add_room(sim_audio *audio, double energy, sim_dice *dice)
     sim_audio_free(&direct);
 }
 
-/* The leader, which is the first second and more of sound, sinks to `floor`; the data is let through. */
+/* The leader, which is the first second and more of sound, sinks to `floor`; the data is let
+ * through. */
 static void suppress(sim_audio *audio, double floor, double data_s)
 {
     size_t start = 0;
     while (start < audio->frames && fabsf(audio->samples[start]) < 0.1F)
         start++;
     for (size_t i = start; i < sim_frame_at(audio, data_s); i++)
-        audio->samples[i] *= (float)fmax(floor, exp(fmin(0.35 - (double)(i - start) / audio->rate_hz, 0) / 0.1));
+        audio->samples[i] *=
+            (float)fmax(floor, exp(fmin(0.35 - (double)(i - start) / audio->rate_hz, 0) / 0.1));
 }
 
 void sim_carry(sim_audio *audio, const sim_damage *damage, double data_s, sim_dice dice)

@@ -219,7 +219,8 @@ const char *sim_outcome_name(sim_outcome outcome);
 /* Decodes all takes. If `tape` is given, it receives the result, which the caller destroys. */
 sim_outcome sim_decode(const sim_recording *recording, const ht_decode_options *options,
                        ht_tape **tape);
-sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options, const ht_tuning *tuning, ht_tape **tape);
+sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options,
+                             const ht_tuning *tuning, ht_tape **tape);
 bool sim_is_true_file(const sim_recording *recording, const ht_file *file);
 bool sim_all_found(const sim_recording *recording, const ht_tape *tape);
 sim_outcome sim_trial(sim_signal signal, const sim_damage *damage, uint64_t seed);

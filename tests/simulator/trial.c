@@ -76,7 +76,8 @@ sim_outcome sim_decode(const sim_recording *recording, const ht_decode_options *
     return sim_decode_tuned(recording, options, &ht_usual_tuning, tape);
 }
 
-sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options, const ht_tuning *tuning, ht_tape **tape)
+sim_outcome sim_decode_tuned(const sim_recording *recording, const ht_decode_options *options,
+                             const ht_tuning *tuning, ht_tape **tape)
 {
     ht_error error;
     ht_decoder *decoder = ht_decoder_create(options);

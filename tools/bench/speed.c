@@ -112,9 +112,11 @@ static bool time_tape(const struct bench *bench, const struct tape *tape)
     const sim_damage *damage = sim_named(tape->recipe.damage ? tape->recipe.damage : "fair");
     const bool is_attic = damage->room > 0 || damage->underneath > 0;
     bool met =
-        ran(ours.usage) && (!tape->recipe.damage || 1 / cost >= (is_attic ? MIN_ATTIC_TIMES : MIN_REAL_TIMES)) &&
+        ran(ours.usage) &&
+        (!tape->recipe.damage || 1 / cost >= (is_attic ? MIN_ATTIC_TIMES : MIN_REAL_TIMES)) &&
         cost / short_cost <= MAX_GROWTH &&
-        (!tape->reads || (ours.usage.cpu_s <= tape->reads * read_s && ours.right == side->file_count));
+        (!tape->reads ||
+         (ours.usage.cpu_s <= tape->reads * read_s && ours.right == side->file_count));
     side_destroy(side);
     return met;
 }

@@ -7,8 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define PRIOR(field, ...) {#field, offsetof(ht_tuning, field), false, __VA_ARGS__}
-#define PASS(field, damage) {#field, offsetof(ht_tuning, field), true, 0, damage}
+#define PRIOR(field, ...)                                                                          \
+    {                                                                                              \
+#field, offsetof(ht_tuning, field), false, __VA_ARGS__                                     \
+    }
+#define PASS(field, damage)                                                                        \
+    {                                                                                              \
+#field, offsetof(ht_tuning, field), true, 0, damage                                        \
+    }
 
 static const struct change {
     const char *name;
@@ -45,15 +51,19 @@ struct batch {
 static void try_one(void *context, unsigned index)
 {
     const struct batch *batch = context;
-    sim_recording recording = sim_record(index % SIM_SIGNAL_COUNT, sim_named(batch->damage), batch->bench->seed + index / SIM_SIGNAL_COUNT);
+    sim_recording recording = sim_record(index % SIM_SIGNAL_COUNT, sim_named(batch->damage),
+                                         batch->bench->seed + index / SIM_SIGNAL_COUNT);
     for (int changed = 0; changed < 2; changed++)
-        batch->outcomes[index][changed] = sim_decode_tuned(&recording, &(ht_decode_options){.threads = 1}, changed ? &batch->changed : &ht_usual_tuning, NULL);
+        batch->outcomes[index][changed] =
+            sim_decode_tuned(&recording, &(ht_decode_options){.threads = 1},
+                             changed ? &batch->changed : &ht_usual_tuning, NULL);
     sim_recording_free(&recording);
 }
 
 static void print_row(const struct bench *bench, const struct change *change, unsigned tapes)
 {
-    struct batch batch = {bench, change->damage, ht_usual_tuning, allocate(tapes, sizeof *batch.outcomes)};
+    struct batch batch = {bench, change->damage, ht_usual_tuning,
+                          allocate(tapes, sizeof *batch.outcomes)};
     char *field = (char *)&batch.changed + change->offset;
     if (change->is_switch)
         memset(field, 0, sizeof(bool));
@@ -65,7 +75,8 @@ static void print_row(const struct bench *bench, const struct change *change, un
         sim_tally tally = {{0}};
         for (unsigned i = 0; i < tapes; i++)
             tally.count[batch.outcomes[i][changed]]++;
-        printf(" %2u, %2u, %2u |", tally.count[SIM_EXACT], tally.count[SIM_DOUBTED], tally.count[SIM_SILENT]);
+        printf(" %2u, %2u, %2u |", tally.count[SIM_EXACT], tally.count[SIM_DOUBTED],
+               tally.count[SIM_SILENT]);
     }
     printf("\n");
     free(batch.outcomes);
@@ -75,7 +86,8 @@ bool bench_tuning(const struct bench *bench)
 {
     const unsigned tapes = bench->trials * SIM_SIGNAL_COUNT;
     printf("Of %u tapes on all signals: exact, doubted, and wrong but called sound.\n\n"
-           "| tunable | set to | damage | as it is | so changed |\n|---|---|---|---|---|\n", tapes);
+           "| tunable | set to | damage | as it is | so changed |\n|---|---|---|---|---|\n",
+           tapes);
     for (size_t i = 0; i < sizeof CHANGES / sizeof *CHANGES; i++)
         if (bench_wants(bench, CHANGES[i].name))
             print_row(bench, &CHANGES[i], tapes);

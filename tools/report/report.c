@@ -34,18 +34,20 @@ static void put_recording(FILE *page, const ht_decoder *decoder, unsigned take)
     ht_reading r;
     fputs(",\"readings\":[", page);
     ht_fitted f;
-    for (size_t i = 0; ht_decoder_reading(decoder, take, i, &r) && ht_decoder_fitted(decoder, take, i, &f); i++) {
+    for (size_t i = 0;
+         ht_decoder_reading(decoder, take, i, &r) && ht_decoder_fitted(decoder, take, i, &f); i++) {
         fprintf(page, "%s[%.2f,%.1f,%.3f,%.1f", i ? "," : "", r.seconds,
                 fmin(fmax(r.level_db, -120), 120), or_zero(r.speed), or_zero(r.signal_db));
         fprintf(page, ",%.2f,%.0f,%.2g,%.2g,%u]", or_zero((f.fastest - f.slowest) / r.speed),
-                or_zero(f.faintest_db - f.gain_db), or_zero(f.echo), or_zero(f.other), f.buffers + f.transients);
+                or_zero(f.faintest_db - f.gain_db), or_zero(f.echo), or_zero(f.other),
+                f.buffers + f.transients);
     }
     ht_stretch s;
     fputs("],\"stretches\":[", page);
     for (size_t i = 0; ht_decoder_stretch(decoder, take, i, &s); i++) {
         const char *computer = ht_decoder_stretch_computer(decoder, take, i);
-        fprintf(page, "%s{\"from\":%.2f,\"to\":%.2f,\"pulses\":%d,\"computer\":\"%s\"}", i ? "," : "", s.from_s, s.to_s,
-                s.pulses, computer ? computer : "");
+        fprintf(page, "%s{\"from\":%.2f,\"to\":%.2f,\"pulses\":%d,\"computer\":\"%s\"}",
+                i ? "," : "", s.from_s, s.to_s, s.pulses, computer ? computer : "");
     }
     putc(']', page);
 }
