@@ -60,6 +60,7 @@ ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_error *erro
 
 ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
 {
+    const size_t first = tape->count;
     ht_result result = HT_OK;
     for (int i = 0; i < decoder->copies.count && result == HT_OK; i++) {
         const ht_copy *copy = &decoder->copies.at[i];
@@ -69,7 +70,7 @@ ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
             ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i, &decoder->tuning)),
             error);
     }
-    return result;
+    return result != HT_OK || ht_tape_doubt_strays(tape, first) ? result : ht_fail_memory(error);
 }
 
 bool ht_decoder_reading(const ht_decoder *decoder, unsigned take, size_t index, ht_reading *reading)

@@ -1,5 +1,6 @@
 /* Writes a master as an audio file through libsndfile, or as an xtrs pulse file. */
 #include "encode/master.h"
+#include "formats/system.h"
 
 #include "formats/model.h"
 #include "formats/names.h"
@@ -119,6 +120,7 @@ static int audio_format(const char *extension)
         {"opus", SF_FORMAT_OGG | SF_FORMAT_OPUS},
         {"mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
         {"sd2", 0}, /* needs a second file beside it */
+        {"raw", 0}, /* has no header, so it could not be read back */
     };
     for (size_t row = 0; row < HT_COUNT(KNOWN); row++)
         if (strcasecmp(extension, KNOWN[row].extension) == 0)
@@ -142,12 +144,17 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
     int type = info.format & SF_FORMAT_TYPEMASK;
     if (ht_master_frames(master) > MOST_RIFF_FRAMES && type == SF_FORMAT_WAV)
         info.format = SF_FORMAT_RF64 | SF_FORMAT_PCM_16;
+    else if (ht_master_frames(master) > MOST_RIFF_FRAMES && type != SF_FORMAT_FLAC && type != SF_FORMAT_OGG && type != SF_FORMAT_MPEG &&
+             type != SF_FORMAT_RF64 && type != SF_FORMAT_W64 && type != SF_FORMAT_CAF)
+        return ht_fail(error, HT_ERROR_CANNOT_HOLD, "%s holds at most 4 GiB; use wav or flac", extension);
     SF_VIRTUAL_IO io = {sink_size, sink_seek, NULL, sink_write, sink_tell};
+    ht_lock_opening();
     SNDFILE *file = sf_open_virtual(&io, SFM_WRITE, &info, out);
-
     if (!file)
-        return ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension,
-                       info.samplerate, sf_strerror(NULL));
+        ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension, info.samplerate, sf_strerror(NULL));
+    ht_unlock_opening();
+    if (!file)
+        return HT_ERROR_CANNOT_HOLD;
     if (type == SF_FORMAT_OGG || type == SF_FORMAT_MPEG) {
         double least = 0; /* lossy coding smears the pulses */
         sf_command(file, SFC_SET_COMPRESSION_LEVEL, &least, sizeof least);
@@ -179,7 +186,7 @@ static bool is_fresh_file(int fd)
 static ht_result write_through_copy(ht_master *master, sink *out, const char *extension,
                                     ht_error *error)
 {
-    FILE *file = tmpfile();
+    FILE *file = ht_temporary_file();
     if (!file)
         return ht_fail(error, HT_ERROR_IO, "cannot make a temporary file: %s", strerror(errno));
     sink copy = {fileno(file), 0};

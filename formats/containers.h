@@ -37,4 +37,7 @@ ht_result ht_take_code(const ht_tape *tape, const ht_format_options *options, ht
 ht_result ht_add_code(ht_tape *tape, ht_code *code, const char *own_name,
                       const ht_format_options *options, ht_error *error);
 
+bool ht_is_disk_source(ht_bytes input);
+ht_reader ht_disk_source_read;
+
 #endif

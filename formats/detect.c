@@ -74,6 +74,8 @@ ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
         return HT_FORMAT_BINARY;
     if (!chosen.has_load && ht_foreign_image(input))
         return HT_FORMAT_AUTO;
+    if (ht_is_disk_source(input))
+        return HT_FORMAT_EDTASM;
 
     /* A short image, or a tokenised program, can pass for text. */
     bool is_text = ht_looks_like_text(input);

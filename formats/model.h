@@ -112,6 +112,9 @@ bool ht_file_add_advice(ht_file *file, const ht_advice_entry *advice);
 
 /* Takes over `file`, also on failure. NULL counts as memory having run out. */
 ht_result ht_tape_adopt(ht_tape *tape, ht_file *file, ht_error *error);
+/* From file `first` on, doubts each short record of no known kind among data records. Returns false
+ * when memory runs out. */
+bool ht_tape_doubt_strays(ht_tape *tape, size_t first);
 void ht_tape_truncate(ht_tape *tape, size_t count); /* destroys the later files */
 
 /* Fills in `error`, if given, and returns `result`. */

@@ -92,7 +92,7 @@ static bool list_stops(aligner *a)
         const ht_step *step = &t->steps[k];
         if (first == 0 || !step->quiet) {
             at = a->stops + a->stop_count++;
-            *at = (stop){k, 0, {{1, 1, 1, 1, 1, 1, 1, 1, a->stride > 8}}, {{0}}};
+            *at = (stop){k, 0, {{1, 1, 1, 1, 1, 1, 1, 1, (float)(a->stride > 8)}}, {{0}}};
         } else {
             const int late = first + t->late_phase;
             const float scale = 1 / step->inside;
@@ -263,43 +263,51 @@ static void add_erased(ht_alignment *out, int count, int source, uint32_t from, 
     }
 }
 
+/* The flaw may have swallowed a pulse, but it can hardly have made a whole one. */
+static void doubt_beside_flaw(const ht_timing *t, int k, const choice *c, ht_cell *last, ht_cell *next)
+{
+    const bool is_hole = c->slip > 0 && t->steps[k].late > 0.5F && t->even;
+    if (last)
+        ht_cell_doubt(last, is_hole && !last->blank ? c->harm / 400 : c->harm);
+    if (!is_hole)
+        ht_cell_doubt(next, c->harm / 4);
+}
+
+/* Cells are misplaced together, so a small chance of that is counted once, where it arises. */
+static void doubt_place(const ht_timing *t, const choice *c, float before, ht_placed *placed)
+{
+    const float misplaced = c->misplaced > PLAIN_DOUBT ? c->misplaced : 0;
+    const bool may_hide = t->even ? placed->cell.blank : placed->cell.llr > 0;
+    const float chance = misplaced / 2 + (may_hide ? t->hidden : 0);
+    placed->miscount += misplaced == 0 ? ht_maxf(c->misplaced - before, 0) : 0;
+    if (chance > NEGLIGIBLE)
+        ht_cell_doubt(&placed->cell, chance);
+}
+
 static void lay_out(const aligner *a, ht_alignment *out)
 {
     const ht_timing *t = a->timing;
     int surplus = 0;
-    for (int k = 0; k < t->count; k++) {
+    uint32_t end = 0;
+    for (int k = 0; a->choices && k < t->count; k++) {
         const choice *c = &a->choices[k];
         ht_placed next = {t->cells->at[t->steps[k].cell], t->steps[k].cell, c->miscount};
-        /* The flaw may have swallowed a pulse, but it can hardly have made a whole one. */
-        ht_cell *last = out->count > 0 ? &out->at[out->count - 1].cell : NULL;
-        if (last && c->harm > 0)
-            ht_cell_doubt(last, c->slip > 0 && t->steps[k].late > 0.5F && !last->blank && t->even
-                                    ? c->harm / 400
-                                    : c->harm);
-        if (c->harm > 0 && (c->slip <= 0 || t->steps[k].late < 0.5F || !t->even))
-            ht_cell_doubt(&next.cell, c->harm / 4);
+        if (c->harm > 0)
+            doubt_beside_flaw(t, k, c, out->count > 0 ? &out->at[out->count - 1].cell : NULL, &next.cell);
         /* Many surplus cells are what follows the joint, heard once more. */
         if (c->slip < -t->stride)
             surplus -= c->slip;
         else if (c->slip < 0)
             out->count = ht_clamp_int(out->count + c->slip, 0, out->count);
-        add_erased(out, c->slip, next.source, last ? last->tick : next.cell.tick, next.cell.tick);
+        add_erased(out, c->slip, next.source, k > 0 ? end : next.cell.tick, next.cell.tick);
         if (surplus > 0) {
             surplus--;
             continue;
         }
-        /* Cells are misplaced together, so a small chance of that is counted once, where it arises.
-         */
-        const float misplaced = c->misplaced > PLAIN_DOUBT ? c->misplaced : 0;
-        next.miscount +=
-            ht_maxf(c->misplaced - (k > 0 ? c[-1].misplaced : 0), 0) * (float)(misplaced == 0);
-        const float chance =
-            misplaced / 2 + ((t->even ? next.cell.blank : next.cell.llr > 0) ? t->hidden : 0);
-        if (chance > NEGLIGIBLE)
-            ht_cell_doubt(&next.cell, chance);
+        doubt_place(t, c, k > 0 ? c[-1].misplaced : 0, &next);
         out->at[out->count++] = next;
+        end = next.cell.tick;
     }
-    const uint32_t end = out->count > 0 ? out->at[out->count - 1].cell.tick : 0;
     const double pace_s = ht_cells_pace_s(t->cells, t->cells->count - 64, t->cells->count);
     add_erased(out, CLOSING_CELLS, t->cells->count, end,
                end + (uint32_t)((CLOSING_CELLS + 1) * pace_s * HT_TICKS_PER_S));

@@ -276,8 +276,10 @@ float ht_step_weight(const ht_timing *timing, int k, int phase, int slip, float 
     const ht_timing *t = timing;
     const ht_step *step = &t->steps[k];
     const float cut = (float)slip - step->late;
-    const float joint = t->joint * any_length(cut) * (cut > 0 ? 1 : 0.3F),
-                hole = hole_weight(t, k, slip);
+    /* A joint makes no long silence, unless one is put in as well. */
+    const float silence = step->late > 2 ? any_length(step->late) / any_length(2) : 1;
+    const float joint = t->joint * any_length(cut) * (cut > 0 ? 1 : 0.3F) * silence;
+    const float hole = hole_weight(t, k, slip);
     float weight = joint + hole;
     if (harm)
         *harm = joint * ht_minf(3 * fabsf(cut), SPOILED) + hole * SPOILED;

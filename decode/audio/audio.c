@@ -44,7 +44,7 @@ static ht_result open_sound(ht_audio *audio, ht_sound_type type, const char *pat
         (void)snprintf(cause, sizeof cause, "%s files cannot be read directly", type.name);
         return ht_fail_with_ffmpeg_line(error, cause, path);
     }
-    ht_result result = ht_sound_open(audio, (int64_t)type.start, &detail);
+    ht_result result = ht_parts_open(audio, (int64_t)type.start, &detail);
     if (result != HT_ERROR_INPUT)
         return result == HT_OK ? HT_OK : ht_fail(error, result, "%s", detail.message);
     (void)snprintf(cause, sizeof cause, "this %s file cannot be read (%.120s)", type.name,

@@ -25,6 +25,7 @@ struct ht_audio {
 /* Each of these sets up `audio`, whose source is open. HT_ERROR_INPUT from the first means that
  * libsndfile cannot read the sound that begins at byte `start`. */
 ht_result ht_sound_open(ht_audio *audio, int64_t start, ht_error *error);
+ht_result ht_parts_open(ht_audio *audio, int64_t start, ht_error *error); /* of joined files too */
 ht_result ht_pulse_file_open(ht_audio *audio, ht_error *error);
 
 /* Whether a file that begins so is an xtrs pulse file. */

@@ -1,18 +1,23 @@
 /* Sampled sound, decoded by libsndfile from a window of the source. For plain WAV the window is
  * just the samples, which takes the header's length out of play and lets a pipe be read live. */
+#include "decode/audio/joints.h"
 #include "decode/audio/limits.h"
 #include "decode/audio/reader.h"
 #include "decode/audio/wave.h"
+#include "formats/system.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <sndfile.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     BLOCK_SAMPLES = 16384,
     GAIN_PROBES = 32,
     LIVE_READS_PER_S = 10,
+    /* libsndfile stops MPEG audio at a length that it guesses from the first frame and the size. */
+    OPEN_END_FACTOR = 48,
+    SKIP_FRAMES = 1024, /* the first step past bad bytes */
 };
 
 typedef struct {
@@ -20,6 +25,9 @@ typedef struct {
     ht_source *source;
     int64_t start, end; /* the window */
     int encoding;
+    bool open_ended;
+    SF_INFO given;   /* what it was opened with */
+    int64_t silence; /* frames still to give for those that bad bytes took */
     float gain;
     int failure; /* libsndfile's, kept until the samples before it have been handed over */
     union {
@@ -31,7 +39,7 @@ typedef struct {
 static sf_count_t window_size(void *state)
 {
     const sound *s = state;
-    return s->source->seekable ? s->end - s->start : INT64_MAX / 2;
+    return s->source->seekable ? (s->end - s->start) * (s->open_ended ? OPEN_END_FACTOR : 1) : INT64_MAX / 2;
 }
 
 static sf_count_t window_tell(void *state)
@@ -43,14 +51,16 @@ static sf_count_t window_tell(void *state)
 static sf_count_t window_seek(sf_count_t offset, int whence, void *state)
 {
     sound *s = state;
-    sf_count_t size = window_size(s);
+    sf_count_t size = s->open_ended ? s->end - s->start : window_size(s);
     sf_count_t base = whence == SEEK_CUR ? window_tell(s) : 0;
     if (whence == SEEK_END)
         base = size;
     if (offset < -base)
         return -1;
     sf_count_t target = offset > size - base ? size : base + offset;
-    return ht_source_seek(s->source, s->start + target) ? target : -1;
+    /* The MPEG reader takes the size from here. */
+    const sf_count_t told = s->open_ended && whence == SEEK_END ? window_size(s) + offset : target;
+    return ht_source_seek(s->source, s->start + target) ? told : -1;
 }
 
 static sf_count_t window_read(void *bytes, sf_count_t size, void *state)
@@ -90,8 +100,46 @@ static size_t read_frames(sound *s, float *samples, size_t frames, size_t channe
     sf_count_t got = sf_readf_float(s->file, samples, (sf_count_t)frames);
     if (got <= 0)
         return 0;
+    if (is_floating(s) && !s->source->seekable) /* a pipe cannot be probed ahead */
+        s->gain = fminf(s->gain, ht_samples_gain(samples, (size_t)got * channels));
     ht_samples_scrub(samples, (size_t)got * channels, s->gain);
     return (size_t)got;
+}
+
+static ht_result open_window(sound *s, SF_INFO *info, ht_error *error)
+{
+    SF_VIRTUAL_IO window = {window_size, window_seek, window_read, NULL, window_tell};
+    if (!ht_source_seek(s->source, s->start))
+        return ht_fail(error, HT_ERROR_IO, "cannot return to the start of the sound");
+    if (s->file)
+        sf_close(s->file);
+    *info = s->given;
+    ht_lock_opening();
+    s->file = sf_open_virtual(&window, SFM_READ, info, s);
+    ht_result result = s->file ? HT_OK : ht_fail(error, HT_ERROR_INPUT, "%s", sf_strerror(NULL));
+    ht_unlock_opening();
+    return s->source->failure ? ht_source_check(s->source, error) : result;
+}
+
+/* Goes on behind bad bytes. Silence stands for what they held, so that times stay true. */
+static void skip_bad_bytes(const ht_audio *audio, sound *s)
+{
+    SF_INFO info;
+    for (int64_t skip = SKIP_FRAMES; audio->position + skip < audio->frames && open_window(s, &info, NULL) == HT_OK; skip += skip / 2) {
+        if (sf_seek(s->file, audio->position + skip, SEEK_SET) >= 0) {
+            s->silence = skip;
+            s->failure = 0;
+            return;
+        }
+    }
+}
+
+static size_t give_silence(sound *s, float *samples, size_t frames, size_t channels)
+{
+    const size_t count = s->silence < (int64_t)frames ? (size_t)s->silence : frames;
+    memset(samples, 0, count * channels * sizeof *samples);
+    s->silence -= (int64_t)count;
+    return count;
 }
 
 static ht_result sound_read(ht_audio *audio, float *samples, size_t frames, size_t *got,
@@ -99,11 +147,15 @@ static ht_result sound_read(ht_audio *audio, float *samples, size_t frames, size
 {
     sound *s = audio->state;
     size_t moment = (size_t)audio->rate_hz / LIVE_READS_PER_S;
-    *got =
-        read_frames(s, samples, audio->live && frames > moment ? moment : frames, audio->channels);
-    if (sf_error(s->file))
-        s->failure = sf_error(s->file);
-    if (*got > 0)
+    if (s->silence == 0 && s->file) {
+        *got = read_frames(s, samples, audio->live && frames > moment ? moment : frames, audio->channels);
+        s->failure = sf_error(s->file) ? sf_error(s->file) : s->failure;
+        if (*got > 0)
+            return HT_OK;
+        if (s->failure)
+            skip_bad_bytes(audio, s);
+    }
+    if ((*got = give_silence(s, samples, frames, audio->channels)) > 0)
         return HT_OK;
     bool cut_short = audio->frames < 0 || audio->position < audio->frames;
     if (s->failure && cut_short && !s->source->failure) {
@@ -118,7 +170,8 @@ static bool sound_seek(ht_audio *audio, int64_t frame)
 {
     sound *s = audio->state;
     s->failure = 0;
-    return sf_seek(s->file, frame, SEEK_SET) == frame;
+    s->silence = 0;
+    return s->file && sf_seek(s->file, frame, SEEK_SET) == frame;
 }
 
 static void sound_destroy(void *state)
@@ -145,31 +198,12 @@ static void probe_gain(sound *s, const SF_INFO *info)
     sf_seek(s->file, 0, SEEK_SET);
 }
 
-static ht_result open_window(sound *s, SF_INFO *info, ht_error *error)
-{
-    /* libsndfile leaves the cause of a failed open in a global, and writes to it on every open. */
-    static pthread_mutex_t opening = PTHREAD_MUTEX_INITIALIZER;
-    SF_VIRTUAL_IO window = {window_size, window_seek, window_read, NULL, window_tell};
-    if (!ht_source_seek(s->source, s->start))
-        return ht_fail(error, HT_ERROR_IO, "cannot return to the start of the sound");
-    pthread_mutex_lock(&opening);
-    s->file = sf_open_virtual(&window, SFM_READ, info, s);
-    ht_result result = s->file ? HT_OK : ht_fail(error, HT_ERROR_INPUT, "%s", sf_strerror(NULL));
-    pthread_mutex_unlock(&opening);
-    return s->source->failure ? ht_source_check(s->source, error) : result;
-}
-
 /* Sets the window and, for plain WAV, tells libsndfile what is in it. */
-static ht_result choose_window(sound *s, SF_INFO *info, ht_error *error)
+static void choose_window(sound *s, SF_INFO *info)
 {
     ht_wave_layout wave;
-    bool plain = ht_wave_find(s->source, &wave);
-    if (!plain && !s->source->seekable) {
-        ht_result result = ht_source_spool(s->source, error);
-        if (result != HT_OK)
-            return result;
-        plain = ht_wave_find(s->source, &wave); /* its header may be longer than the head */
-    }
+    const bool plain = ht_wave_find(s->source, &wave);
+    s->open_ended = !plain && ht_is_open_ended(s->source, s->start);
     s->end = s->source->size;
     if (plain && wave.rate_hz > 0 && wave.rate_hz <= INT32_MAX && wave.channels > 0) {
         s->start = wave.start;
@@ -178,7 +212,6 @@ static ht_result choose_window(sound *s, SF_INFO *info, ht_error *error)
         info->channels = (int)wave.channels;
         info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | wave.encoding;
     }
-    return HT_OK;
 }
 
 ht_result ht_sound_open(ht_audio *audio, int64_t start, ht_error *error)
@@ -194,16 +227,15 @@ ht_result ht_sound_open(ht_audio *audio, int64_t start, ht_error *error)
     s->gain = 1;
 
     SF_INFO info = {0};
-    ht_result result = choose_window(s, &info, error);
-    if (result == HT_OK)
-        result = open_window(s, &info, error);
+    choose_window(s, &s->given);
+    const ht_result result = open_window(s, &info, error);
     if (result != HT_OK)
         return result;
     s->encoding = info.format & SF_FORMAT_SUBMASK;
     audio->rate_hz = info.samplerate;
     audio->channels = (unsigned)info.channels;
     audio->live = !s->source->seekable;
-    audio->frames = audio->live || info.frames == SF_COUNT_MAX ? -1 : info.frames;
+    audio->frames = audio->live || s->open_ended || info.frames == SF_COUNT_MAX ? -1 : info.frames;
     if (is_floating(s) && audio->frames > 0 && info.channels <= HT_MAX_CHANNELS)
         probe_gain(s, &info);
     return HT_OK;

@@ -1,5 +1,7 @@
 #include "decode/audio/source.h"
 
+#include "formats/system.h"
+
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -90,7 +92,7 @@ ht_result ht_source_spool(ht_source *source, ht_error *error)
 {
     if (source->seekable)
         return HT_OK;
-    FILE *copy = tmpfile();
+    FILE *copy = ht_temporary_file();
     if (!copy)
         return ht_fail(error, HT_ERROR_IO, "cannot make a temporary file: %s", strerror(errno));
     ht_result result = copy_all(source, copy, error);
@@ -99,6 +101,15 @@ ht_result ht_source_spool(ht_source *source, ht_error *error)
     source->seekable = true;
     source->size = source->position;
     return result;
+}
+
+void ht_source_narrow(ht_source *source, int64_t origin, int64_t size)
+{
+    source->origin = origin;
+    source->size = size;
+    source->position = 0;
+    source->failure = fseeko(source->stream, (off_t)origin, SEEK_SET) == 0 ? source->failure : errno;
+    source->head_size = read_stream(source, source->head, size < HT_HEAD_SIZE ? (size_t)size : HT_HEAD_SIZE);
 }
 
 /* The stream always stands at `position` or at the end of the head, whichever comes later. */

@@ -31,6 +31,9 @@ bool ht_source_unread(ht_source *source);
  * been read. */
 ht_result ht_source_spool(ht_source *source, ht_error *error);
 
+/* Makes a seekable source stand for `size` bytes of its stream, from `origin` on. */
+void ht_source_narrow(ht_source *source, int64_t origin, int64_t size);
+
 size_t ht_source_read(ht_source *source, void *bytes, size_t size);
 /* In a pipe these two reach only the head, and only until more than that is read. */
 bool ht_source_seek(ht_source *source, int64_t position);

@@ -48,7 +48,7 @@ ht_cutting ht_cut(const ht_stream *stream, int from, int to, bool headed)
     ht_cutting c = {.copy = {.machine = stream->machine, .headed = headed}, .end = from};
     ht_copy whole = c.copy;
     whole.cells = ht_cells_view(stream->cells, from, to);
-    if (to <= from)
+    if (to <= from || !whole.cells.at)
         return c;
     ht_layout layout;
     c.copy.cells.failed = !ht_layout_run(&layout, &whole, stream->tuning, HT_LAY_OUTLINE);

@@ -117,7 +117,7 @@ static void doubt_version(const ht_record *record, const ht_tuning *tuning, ht_d
                           const ht_file *file)
 {
     const double per_bit =
-        tuning->other_version / (record->sum_count > 0 ? 4 : 1) / (8.0 * record->size);
+        tuning->other_version / (record->sum_count > 0 ? 4.0 : 1.0) / (8.0 * record->size);
     for (int bit = 0; bit < 8 * record->size; bit++) {
         const int own = (int)record->bits[bit].cell.own;
         const int support = file->bytes[bit / 8] << bit % 8 & 0x80 ? own : -own;

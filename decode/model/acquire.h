@@ -18,6 +18,6 @@ typedef struct {
 
 /* Lets every modem's guesses compete. The winner is found if it explains the samples better than
  * noise does and than the current estimate did. A lenient probe needs only the latter. */
-ht_outcome ht_acquire(ht_probe *probe, const ht_contest *contest, ht_estimate *found);
+ht_outcome ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *found);
 
 #endif

@@ -104,7 +104,7 @@ static void add_view(ht_probe *probe, ht_view view, const float *plain, const fl
                      int count)
 {
     float signal[HT_CROSSING_SAMPLES] = {0};
-    int crossings[HT_CROSSING_SAMPLES], found = 0;
+    int crossings[HT_CROSSING_SAMPLES] = {0}, found = 0;
     const float cosine = cosf(view.turn), sine = sinf(view.turn);
     for (int t = 0; t < count; t++)
         signal[t] = cosine * plain[t] + sine * turned[t];

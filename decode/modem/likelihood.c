@@ -8,6 +8,7 @@ static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Stud
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
 static const float FADE_SPREAD =
     0.2F; /* of the level's logarithm below the lowest, for each neper of roughness */
+static const float NATS_A_CELL = 2, BENT_BELOW_NATS = 9;
 static const float GAUSS = 0.92F; /* log(sqrt(2 pi)) */
 
 /* What a window shows of its decision variables, for each bit. */
@@ -143,6 +144,24 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
     cell->error = (cell->value - c->mean[cell->bit] * level) / cell->noise;
 }
 
+/* A square path that is wrong at one cell may be wrong beside it too, where it was bent to fit. So
+ * each cell away from a weak one adds only so much. A run of biphase ones fits in either phase. */
+static void spread_doubt(ht_pass *pass)
+{
+    ht_path *path = &pass->path;
+    const ht_estimate *e = pass->estimate;
+    for (int way = 1; way >= -1; way -= 2) {
+        float most = INFINITY;
+        for (int k = way > 0 ? 0 : path->count - 1; k >= 0 && k < path->count; k += way) {
+            ht_decision *cell = &path->at[k];
+            const float own = cell->heard ? fabsf(cell->llr) : INFINITY;
+            most = ht_minf(most + (e->middle[0] == 1 && cell->bit ? NATS_A_CELL / 4 : NATS_A_CELL), own);
+            cell->llr = cell->heard ? copysignf(most, cell->llr) : cell->llr;
+            most = most < BENT_BELOW_NATS ? most : INFINITY;
+        }
+    }
+}
+
 void ht_weigh(ht_pass *pass)
 {
     const classes c = measure_classes(pass);
@@ -150,4 +169,6 @@ void ht_weigh(ht_pass *pass)
         if (cell->heard)
             weigh_cell(pass, &c, cell);
     }
+    if (pass->estimate->modem->modulation->zero != 0)
+        spread_doubt(pass);
 }

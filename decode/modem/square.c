@@ -173,53 +173,68 @@ static float timing_margin(const ht_estimate *e, const ht_decision *cell)
     return cell->bit ? 2 * place - 1 : 1 - 2 * place;
 }
 
+/* The units of all cells in a row: how far each lies beyond its level, and on which side. */
+typedef struct {
+    float *beyond, *signs;
+    int rival;
+    float scale;
+    float squares, pairs; /* of the margins, over the residual's variance */
+} unit_row;
+
 /* Any other reading inverts a high unit and a low one, so a cell is as sure as its weakest such
- * pair. */
+ * pair. Its own units lie between `from` and `to`. */
+static float weakest_pair(const ht_pass *pass, unit_row *row, int k, int from, int to)
+{
+    const ht_decision *cell = &pass->path.at[k];
+    const float *units = row->beyond, *signs = row->signs, variance = ht_variance_at(pass, cell->middle);
+    const float back = ht_follows(&pass->path, k) ? 1 : 0, on = ht_follows(&pass->path, k + 1) ? 1 : 0;
+    const int rival = row->rival;
+    float least = to > from ? cell->level : 0;
+    for (int i = from; i < to; i++) {
+        const float before = row->scale * (units[i] + units[i - rival] * (i - rival < from ? back : 1));
+        const float after = row->scale * (units[i] + units[i + rival] * (i + rival >= to ? on : 1));
+        least = signs[i - rival] != signs[i] ? ht_minf(least, before) : least;
+        if (signs[i + rival] == signs[i])
+            continue;
+        least = ht_minf(least, after);
+        row->squares += ht_minf(after * after / variance, 12);
+        row->pairs++;
+    }
+    return least;
+}
+
+/* The last cells of a run have no later edges to hold the clock. And a biphase level that is left
+ * standing bends the baseline, which tells the more the noisier the tape is. */
+static float margin_at_end(const ht_pass *pass, const ht_decision *cell)
+{
+    const float timing = cell->level * (1.3F * timing_margin(pass->estimate, cell) - 1);
+    const float bent = -OPEN_END_ERRORS * sqrtf(ht_variance_at(pass, cell->middle));
+    return pass->estimate->middle[0] == 1 ? ht_minf(timing, bent) : timing;
+}
+
 static void find_margins(ht_pass *pass, const float *model)
 {
     ht_path *path = &pass->path;
     const int rival = pass->estimate->modem->rival;
-    const float scale = 1 / (2 * unit_gain(pass->estimate));
-    float *units = ht_signal_of(&pass->stores.modem[1]);
+    unit_row row = {ht_signal_of(&pass->stores.modem[1]), ht_signal_of(&pass->stores.likelihood[0]), rival, 1 / (2 * unit_gain(pass->estimate)), 4, 4};
     int *ends = (int *)ht_signal_of(&pass->stores.modem[2]), count = 0;
-    float *signs = ht_signal_of(&pass->stores.likelihood[0]);
-    ht_fill(signs - rival, 0, rival);
-    ht_fill(units - rival, 0, rival);
+    ht_fill(row.signs - rival, 0, rival);
+    ht_fill(row.beyond - rival, 0, rival);
     for (int k = 0; k < path->count; k++) {
         for (int second = 0; second < 2 && path->at[k].heard && count < UNITS_MAX - 8; second++)
-            count += measure_units(pass, model, &path->at[k], second, units + count, signs + count);
+            count += measure_units(pass, model, &path->at[k], second, row.beyond + count, row.signs + count);
         ends[k] = count;
     }
-    ht_fill(units + count, 0, rival);
-    ht_fill(signs + count, 0, rival);
-    float squares = 4, pairs = 4;
+    ht_fill(row.beyond + count, 0, rival);
+    ht_fill(row.signs + count, 0, rival);
     for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
         ht_decision *cell = &path->at[k];
-        const float variance = ht_variance_at(pass, cell->middle);
-        const float back = ht_follows(path, k) ? 1 : 0, on = ht_follows(path, k + 1) ? 1 : 0;
-        float least = ends[k] > from ? cell->level : 0;
-        for (int i = from; i < ends[k]; i++) {
-            const float before = units[i - rival] * (i - rival < from ? back : 1);
-            const float after = units[i + rival] * (i + rival >= ends[k] ? on : 1);
-            least =
-                signs[i - rival] != signs[i] ? ht_minf(least, scale * (units[i] + before)) : least;
-            if (signs[i + rival] == signs[i])
-                continue;
-            least = ht_minf(least, scale * (units[i] + after));
-            squares += ht_minf(ht_square(scale * (units[i] + after)) / variance, 12);
-            pairs++;
-        }
-        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard ||
-                             !ht_follows(path, k + 2) || !cell[2].heard;
-        if (is_last)
-            least = ht_minf(least, cell->level * (1.3F * timing_margin(pass->estimate, cell) - 1));
-        /* A level that is left standing bends the baseline, and the noisier the tape the more that
-         * tells. */
-        if (pass->estimate->middle[0] == 1 && is_last)
-            least = ht_minf(least, -OPEN_END_ERRORS * sqrtf(variance));
+        float least = weakest_pair(pass, &row, k, from, ends[k]);
+        if (!ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) || !cell[2].heard)
+            least = ht_minf(least, margin_at_end(pass, cell));
         cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
     }
-    pass->variance_scale = 1.1F * squares / pairs;
+    pass->variance_scale = 1.1F * row.squares / row.pairs;
 }
 
 static void observe(ht_pass *pass)

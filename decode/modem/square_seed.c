@@ -56,7 +56,7 @@ int ht_square_seed(const ht_modem *modem, ht_probe *probe, ht_seed *seeds)
         }
     }
     int count = 0;
-    for (; count < HT_SEEDS_MAX &&
+    for (; count < HT_SEEDS_MAX && best[count].view &&
            best[count].promise > (probe->lenient ? LEAST_PROMISE / 4 : LEAST_PROMISE);
          count++) {
         const ht_view *view = best[count].view;

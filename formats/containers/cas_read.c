@@ -217,10 +217,28 @@ static ht_result read_preamble(reader *in, size_t end, bool is_all, ht_error *er
     return HT_OK;
 }
 
+/* CLOAD waits for its header, so a few bytes before that are no part of the program. */
+static ht_bytes without_junk(const reader *in, ht_machine machine, ht_bytes bytes)
+{
+    enum {
+        MOST_JUNK = 16
+    };
+    for (size_t at = 1; at <= MOST_JUNK && at < bytes.size; at++) {
+        const ht_bytes rest = ht_bytes_from(bytes, at);
+        ht_kind kind = HT_KIND_UNKNOWN;
+        if (!ht_bytes_start_with(rest, "\xD3\xD3\xD3") || !ht_record_opens(machine, rest) || ht_record_match(machine, bytes, &kind) >= HT_MATCH_FORM)
+            continue;
+        ht_warn(in->options, "%zu bytes before a BASIC program's header are left out", at);
+        return rest;
+    }
+    return bytes;
+}
+
 ht_result ht_cas_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
                       ht_error *error)
 {
     reader in = {.image.bytes = input, .options = options, .tape = tape};
+    const size_t first = tape->count;
     ht_leader leader, next = {0};
     bool found = ht_first_leader(&in.image, &leader);
     in.leader_bits = found ? (leader.sync - leader.from) / 8 * 8 : 0;
@@ -232,11 +250,11 @@ ht_result ht_cas_read(ht_tape *tape, ht_bytes input, const ht_format_options *op
         ht_bytes bytes = ht_image_record(&in.image, &leader);
         bytes.size = found ? ht_min(bytes.size, size_before(&in, &leader, &next, needed))
                            : size_at_end(&in, &leader, bytes, needed);
-        ht_file *file = parse(&in, &leader, bytes);
+        ht_file *file = parse(&in, &leader, without_junk(&in, HT_MACHINE_HT, bytes));
         result = add_file(&in, &leader, file && !found ? restore_last_zero(file) : file, error);
     }
     ht_image_free(&in.image);
-    return in.image.failed ? ht_fail_memory(error) : result;
+    return in.image.failed || !ht_tape_doubt_strays(tape, first) ? ht_fail_memory(error) : result;
 }
 
 ht_match ht_cas_match(ht_bytes input)

@@ -29,6 +29,13 @@ static bool opens_record(ht_bytes bytes)
     return bytes.data[0] != END || bytes.size <= SECTOR_SIZE || bytes.data[1] == 2;
 }
 
+/* Some systems put a remark of that type before the first block. */
+static ht_bytes after_remark(ht_bytes input)
+{
+    const ht_bytes rest = ht_bytes_from(input, input.size > HEAD ? HEAD + (size_t)input.data[1] : 0);
+    return input.size > HEAD && input.data[0] == END && rest.size > HEAD && (rest.data[0] == LOAD || rest.data[0] == NAME) ? rest : input;
+}
+
 static bool next_record(ht_bytes *rest, record *next)
 {
     if (!opens_record(*rest))
@@ -47,6 +54,7 @@ static bool next_record(ht_bytes *rest, record *next)
 ht_match ht_cmd_match(ht_bytes input)
 {
     size_t loads = 0, others = 0;
+    input = after_remark(input);
     for (record next; next_record(&input, &next);) {
         if (next.type == ENTRY || next.type == END)
             return loads > others / 4 && next.is_whole ? HT_MATCH_PROOF : HT_MATCH_FORM;
@@ -68,7 +76,7 @@ ht_result ht_cmd_read(ht_tape *tape, ht_bytes input, const ht_format_options *op
 {
     ht_code code = {.cut_short = true};
     ht_buffer name = {0};
-    ht_bytes rest = input;
+    ht_bytes rest = after_remark(input);
     for (record next; code.cut_short && next_record(&rest, &next);) {
         if (next.type == LOAD && next.payload.size > 2)
             ht_code_add(&code, HT_PRIMO_CODE, ht_u16(next.payload.data),

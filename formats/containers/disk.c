@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "formats/containers.h"
+#include "formats/text/proofread.h"
 
 enum {
     MARK = 0xFF,
@@ -82,6 +83,11 @@ ht_result ht_disk_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
         ht_file_destroy(file);
         result = ht_lines_to_basic(&lines, machine, info->basic_start, ht_buffer_bytes(&name),
                                    &file, error);
+    }
+    if (result == HT_OK && file && ht_has_binary_numbers(&lines) &&
+        !ht_file_add_fault(file, HT_STATUS_DOUBTFUL, 0, 0, "its numbers are in binary, so it is another Microsoft BASIC's, with other keywords")) {
+        ht_file_destroy(file);
+        file = NULL;
     }
     ht_lines_free(&lines);
     ht_buffer_free(&name);

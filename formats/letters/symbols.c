@@ -168,12 +168,14 @@ static ht_result add_character(ht_symbols *symbols, uint32_t character, uint32_t
     }
     if (character == '^' || character == '[' || character == U'↑')
         symbol.flags = HT_SYMBOL_POWER;
+    if (ht_plainer_letter(character))
+        symbol.flags = HT_SYMBOL_ACCENT;
 
     uint8_t codes[2];
     size_t count = ht_alphabet_codes(symbols->alphabet, character, codes);
     while (!count && symbols->folding && ht_plainer_letter(character)) {
         if (!symbols->has_folded)
-            ht_warn(symbols->folding, "letters that the machine lacks have lost their accents");
+            ht_warn(symbols->folding, "letters that the machine lacks have lost their accents%s", symbols->alphabet.has_graphics ? "; the HT-1080Z/64 has more (--charset ht64)" : "");
         symbols->has_folded = true;
         character = ht_plainer_letter(character);
         count = ht_alphabet_codes(symbols->alphabet, character, codes);
@@ -181,7 +183,7 @@ static ht_result add_character(ht_symbols *symbols, uint32_t character, uint32_t
     ht_result result = count ? HT_OK : fail_lacking(symbols, character, column, error);
     for (size_t i = 0; i < count && result == HT_OK; i++) {
         symbol.code = codes[i];
-        symbol.flags = count > 1 ? HT_SYMBOL_RAW : symbol.flags;
+        symbol.flags = count > 1 ? HT_SYMBOL_RAW | (symbol.flags & HT_SYMBOL_ACCENT) : symbol.flags;
         result = add(symbols, symbol, 1, error);
     }
     return result;

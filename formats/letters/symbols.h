@@ -15,6 +15,7 @@ enum {
     HT_SYMBOL_MISSING = 2, /* raw, too */
     HT_SYMBOL_POWER = 4,   /* where BASIC is being tokenised, this is the power sign */
     HT_SYMBOL_NOTHING = 8, /* raw, too */
+    HT_SYMBOL_ACCENT = 16, /* it was typed as a letter with one */
 };
 
 typedef struct {

@@ -168,7 +168,7 @@ static ht_piece step(reader r, const ht_piece *last, ht_pieces *pieces)
         return (ht_piece){0};
     const bool headed = piece.role == HT_PIECE_PART && piece.number != HT_NO_NUMBER;
     /* After a header that has lost cells, the first part starts inside it. */
-    const bool may_overlap = r.soft->llrs && last->role == HT_PIECE_HEADER && !piece.nats;
+    const bool may_overlap = r.soft->llrs && last->role == HT_PIECE_HEADER && piece.nats == 0;
     pieces->stumbled = true;
     const size_t from = may_overlap ? r.soft->stride : piece.at + 1;
     const ht_piece footing = find_footing(r, headed && piece.nats > 0 ? &piece : last, from,

@@ -122,6 +122,22 @@ static void escape_opening(const lister *out, ht_bytes text, size_t count)
         out->pieces[spaces].is_escaped = true;
 }
 
+/* A spreadsheet runs a cell that opens with one of these, unless it is a number. */
+static void escape_formulas(const lister *out, size_t count)
+{
+    bool opens_cell = true;
+    for (size_t i = 0; i < count && out->kind == HT_KIND_DATA; i++) {
+        const uint32_t character = out->pieces[i].character;
+        size_t end = i + 1;
+        while (opens_cell && end < count && out->pieces[end].character - 1 < '~' && strchr("0123456789.ED+- ", (int)out->pieces[end].character) && character != ' ')
+            end++;
+        const bool is_number = end > i + 1 && strchr("0123456789.", (int)out->pieces[i + 1].character) && (end == count || out->pieces[end].character == ',');
+        if (opens_cell && (character == '=' || character == '@' || ((character == '+' || character == '-') && !is_number)))
+            out->pieces[i].is_escaped = true;
+        opens_cell = character == ',' || character == ';' || (opens_cell && (character == ' ' || character == '"'));
+    }
+}
+
 static void add_span(const lister *out, size_t text_offset, size_t at, size_t size)
 {
     ht_listing_span(out->listing, text_offset, ht_lines_origin(out->lines, at), size);
@@ -172,6 +188,7 @@ static void put_line(const lister *out, size_t index)
     ht_bytes bytes = ht_lines_text(out->lines, index);
     size_t count = cut_pieces(out, bytes);
     escape_opening(out, bytes, count);
+    escape_formulas(out, count);
     escape_what_would_change(out, count);
 
     if (out->kind != HT_KIND_DATA)

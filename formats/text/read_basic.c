@@ -2,11 +2,13 @@
 #include <stdlib.h>
 
 #include "formats/options.h"
-#include "formats/text/text.h"
+#include "formats/text/proofread.h"
 #include "formats/text/tokeniser.h"
+#include "formats/text/unwrap.h"
 
 enum {
     LONGEST_EDITABLE_LINE = 255,
+    MOST_ERRORS = 20,
     MAX_LINES = 4 * 0x10000, /* each number several times over */
 };
 
@@ -47,7 +49,7 @@ static const char *objection(ht_dialect dialect, ht_mode mode, ht_symbol symbol)
         return NULL;
     if (symbol.code == (is_level1 ? '\r' : 0))
         return "this byte ends a line on the machine, so no line can hold it";
-    if (symbol.code >= HT_TOKEN_FIRST && !symbol.flags && mode == HT_MODE_CODE && !is_level1)
+    if (symbol.code >= HT_TOKEN_FIRST && !(symbol.flags & HT_SYMBOL_RAW) && mode == HT_MODE_CODE && !is_level1)
         return "a block graphic outside a string would be stored as a keyword; is a quote missing?";
     return NULL;
 }
@@ -56,11 +58,14 @@ static ht_result tokenise(const ht_section *section, size_t at, ht_buffer *outpu
 {
     const ht_symbols *line = &section->symbols;
     ht_dialect dialect = ht_machine_get(section->machine)->dialect;
+    int has_accent = 0;
     for (ht_mode mode = HT_MODE_CODE; at < line->count;) {
         const char *cause = objection(dialect, mode, line->symbols[at]);
         if (cause)
             return ht_fail(error, HT_ERROR_INPUT, "line %zu, column %u: %s", line->line,
                            (unsigned)line->symbols[at].column, cause);
+        if (mode == HT_MODE_CODE && line->symbols[at].flags & HT_SYMBOL_ACCENT && !has_accent++)
+            ht_warn(section->options, "line %zu, column %u: a variable's name cannot have an accent", line->line, (unsigned)line->symbols[at].column);
         ht_step step = ht_tokenise_step(dialect, &mode, line->symbols + at, line->count - at);
         ht_buffer_append(output, step.bytes, step.size);
         at += step.typed;
@@ -73,10 +78,13 @@ static unsigned highest_number(const ht_section *section)
     return section->heading.keeps_order ? UINT16_MAX : ht_highest_line_number(section->machine);
 }
 
-static ht_result enter_line(ht_section *section, ht_bytes text, ht_lines *lines, ht_error *error)
+static ht_result enter_line(ht_section *section, ht_bytes text, size_t number, ht_lines *lines, ht_error *error)
 {
     const ht_symbols *symbols = &section->symbols;
+    const size_t last_number = section->reader.number;
+    section->reader.number = number; /* messages name the first of the lines that were joined */
     ht_result result = ht_section_spell(section, text, error);
+    section->reader.number = last_number;
     if (result != HT_OK)
         return result;
     ht_line line = {.at = lines->bytes.size, .sound = true};
@@ -144,22 +152,38 @@ static void settle_lines(const ht_section *section, ht_lines *lines)
     lines->count = kept;
 }
 
+/* Notes the first line above the program in `*title`. */
+static ht_result enter_any(ht_section *section, ht_bytes text, size_t number, ht_lines *lines, size_t *title, ht_error *error)
+{
+    const uint8_t *first = ht_trim(text).data;
+    if (ht_is_digit(*first))
+        return enter_line(section, text, number, lines, error);
+    if (*first != '#' && lines->count)
+        return ht_fail(error, HT_ERROR_INPUT,
+                       "line %zu, column %zu: a line must start with its number; join this to "
+                       "the line above, or put # before it",
+                       number, (size_t)(first - text.data) + 1);
+    *title = *title || *first == '#' ? *title : number;
+    return HT_OK;
+}
+
+/* The first error is returned, and the others are warned of, so that one run shows them all. */
 static ht_result enter_lines(ht_section *section, ht_lines *lines, ht_error *error)
 {
-    ht_result result = HT_OK;
-    size_t title = 0;
-    for (ht_bytes text; result == HT_OK && ht_section_next(section, &text);) {
-        const uint8_t *first = ht_trim(text).data;
-        if (ht_is_digit(*first))
-            result = enter_line(section, text, lines, error);
-        else if (*first != '#' && lines->count)
-            return ht_fail(error, HT_ERROR_INPUT,
-                           "line %zu, column %zu: a line must start with its number; join this to "
-                           "the line above, or put # before it",
-                           section->reader.number, (size_t)(first - text.data) + 1);
-        else if (*first != '#' && !title)
-            title = section->reader.number;
+    ht_unwrapper unwrapper = ht_unwrapper_of(section);
+    ht_result result = HT_OK, own = HT_OK;
+    size_t title = 0, number = 0, errors = 0;
+    for (ht_bytes text; (own == HT_OK || own == HT_ERROR_INPUT) && errors < MOST_ERRORS && ht_unwrap_next(&unwrapper, &text, &number);) {
+        ht_error later;
+        own = enter_any(section, text, number, lines, &title, result == HT_OK ? error : &later);
+        if (own != HT_OK && errors++ > 0)
+            ht_warn(section->options, "also wrong is %s", later.message);
+        result = result == HT_OK ? own : result;
     }
+    lines->bytes.failed |= unwrapper.line.failed;
+    ht_buffer_free(&unwrapper.line);
+    if (unwrapper.joins > 0)
+        ht_warn(section->options, "line %zu: it is joined to the line above, as it looks wrapped (%zu in all); check the listing", unwrapper.first_join, unwrapper.joins);
     if (title && !lines->count && result == HT_OK && !lines->bytes.failed)
         return ht_fail(error, HT_ERROR_INPUT,
                        "line %zu, column 1: no line has a number, so this is no BASIC program",
@@ -181,6 +205,8 @@ ht_result ht_read_basic(ht_section *section, ht_error *error)
         result = ht_section_name(section, &name, error);
     if (result == HT_OK) {
         settle_lines(section, &lines);
+        if (!section->damage_line)
+            ht_proofread(&lines, ht_machine_get(section->machine)->dialect, section->options);
         result = ht_lines_to_basic(&lines, section->machine,
                                    start ? start : ht_machine_get(section->machine)->basic_start,
                                    ht_buffer_bytes(&name), &file, error);

@@ -88,7 +88,6 @@ ht_result ht_read_sections(ht_tape *tape, ht_bytes text, ht_kind kind, bool fold
     ht_section section = {.options = options,
                           .heading.kind = kind,
                           .reader.text = text,
-                          .symbols.folding = folds ? options : NULL,
                           .tape = tape};
     bool has_lone_returns = ht_has_lone_returns(text);
     ht_result result = HT_OK;
@@ -100,6 +99,7 @@ ht_result ht_read_sections(ht_tape *tape, ht_bytes text, ht_kind kind, bool fold
             result = ht_heading_read(line, ahead.number, &section.heading, error);
         }
         section.reader.joins_line_feeds = has_lone_returns && section.heading.kind == HT_KIND_BASIC;
+        section.symbols.folding = folds || section.heading.kind == HT_KIND_BASIC ? options : NULL;
         if (result == HT_OK)
             result = read_section(&section, error);
     }
@@ -110,6 +110,8 @@ ht_result ht_read_sections(ht_tape *tape, ht_bytes text, ht_kind kind, bool fold
 ht_result ht_text_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
                        ht_error *error)
 {
+    if (ht_is_disk_source(input))
+        return ht_disk_source_read(tape, input, options, error);
     ht_buffer text = {0};
     ht_result result = ht_text_decode(input, options, &text, error);
     ht_kind kind = ht_text_format_kind(options->format);

@@ -61,9 +61,13 @@ ht_result ht_read_basic(ht_section *section, ht_error *error);
 ht_result ht_read_data(ht_section *section, ht_error *error);
 ht_result ht_read_edtasm(ht_section *section, ht_error *error);
 
-/* Reads UTF-8 text. Where it has no heading, it is of `kind`. `folds` drops lacking accents. */
+/* Reads UTF-8 text. Where it has no heading, it is of `kind`. BASIC drops lacking accents, and with
+ * `folds` all kinds do. */
 ht_result ht_read_sections(ht_tape *tape, ht_bytes text, ht_kind kind, bool folds,
                            const ht_format_options *options, ht_error *error);
+
+/* Whether the text after a line's number opens as a statement does. */
+bool ht_opens_statement(ht_bytes text);
 
 /* The kind that UTF-8 text has by its heading or its lines; UNKNOWN if they do not tell. */
 ht_kind ht_text_kind(ht_bytes text);

@@ -32,7 +32,7 @@ static bool is_assembler(ht_bytes text, bool has_number)
     return ht_bytes_start_with(first, ";") || is_mnemonic(first) || is_mnemonic(second);
 }
 
-static bool opens_statement(ht_bytes text)
+bool ht_opens_statement(ht_bytes text)
 {
     ht_symbol symbols[OPENING_SIZE];
     size_t count = ht_min(text.size, OPENING_SIZE), at = 0;
@@ -64,14 +64,14 @@ ht_kind ht_text_kind(ht_bytes text)
         }
         if (ht_is_damage_note(line))
             continue;
-        line = ht_trim(line);
+        line = ht_trim(ht_bytes_from(line, ht_bytes_start_with(line, ">")));
         size_t digits = 0;
         while (digits < line.size && ht_is_digit(line.data[digits]))
             digits++;
         line = ht_bytes_from(line, digits);
         total++;
         numbered += digits > 0;
-        basic += digits && opens_statement(ht_trim(line));
+        basic += digits && ht_opens_statement(ht_trim(line));
         assembler += is_assembler(line, digits > 0);
     }
     if (assembler > basic && 2 * assembler >= total)

@@ -40,8 +40,12 @@ static const char *wide_encoding(ht_bytes input)
     return ht_bytes_start_with(input, "\xFE\xFF") || 4 * big > 3 * pairs ? "UTF-16BE" : NULL;
 }
 
+/* Ctrl-Z after a line ends a text, and what follows is left over on the disk. */
 static ht_bytes without_filler(ht_bytes text)
 {
+    for (size_t at = 1; at < text.size; at++)
+        if (text.data[at] == CONTROL_Z && (text.data[at - 1] == '\n' || text.data[at - 1] == '\r'))
+            text.size = at;
     for (size_t at = text.size; at > 0; at--) {
         uint8_t last = text.data[at - 1];
         if (last == CONTROL_Z || last == 0)
@@ -86,6 +90,9 @@ static ht_result convert(ht_bytes input, const char *encoding, ht_buffer *text, 
         is_valid = iconv(converter, &from, &input.size, &to, &room) != (size_t)-1 || errno == E2BIG;
         ht_buffer_append(text, chunk, sizeof chunk - room);
     }
+    char last[16], *end = last; /* a converter may hold a letter back, in case an accent follows */
+    iconv(converter, NULL, NULL, &end, &(size_t){sizeof last});
+    ht_buffer_append(text, last, (size_t)(end - last));
     iconv_close(converter);
     if (is_valid)
         return HT_OK;

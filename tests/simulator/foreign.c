@@ -63,6 +63,7 @@ sim_script sim_script_foreign(sim_sound computer, double seconds, sim_dice *dice
         write_byte(&p, computer, 0x3C);
     while (p.now_s < seconds - 0.05)
         write_byte(&p, computer, (unsigned)sim_below(dice, 256));
+    p.script.edges = sim_resize(p.script.edges, p.script.count + 1, sizeof(sim_edge));
     p.script.edges[p.script.count++] = (sim_edge){p.now_s, 0, false};
     return p.script;
 }

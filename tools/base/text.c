@@ -92,10 +92,14 @@ void sheet_close(struct sheet *sheet)
 }
 
 /* FNV-1a. Output folders store these values, so the function must stay as it is. */
-uint64_t hash_bytes(ht_bytes bytes)
+uint64_t hash_more(uint64_t hash, ht_bytes bytes)
 {
-    uint64_t hash = 0xCBF29CE484222325U;
     for (size_t i = 0; i < bytes.size; i++)
         hash = (hash ^ bytes.data[i]) * 0x100000001B3U;
     return hash;
+}
+
+uint64_t hash_bytes(ht_bytes bytes)
+{
+    return hash_more(0xCBF29CE484222325U, bytes);
 }

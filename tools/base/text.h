@@ -37,5 +37,6 @@ ht_bytes sheet_bytes(struct sheet *sheet);
 void sheet_close(struct sheet *sheet);
 
 uint64_t hash_bytes(ht_bytes bytes);
+uint64_t hash_more(uint64_t hash, ht_bytes bytes); /* of what came before, and these */
 
 #endif

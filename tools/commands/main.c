@@ -1,5 +1,6 @@
 /* httape: finds the subcommand, gives help, and sees that standard output was written. */
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -153,8 +154,18 @@ static enum outcome run(int count, char **words)
     return OUTCOME_SOUND;
 }
 
+/* A standard stream that is closed would become the next file opened, and messages would land in
+ * that. Its stand-in is open the wrong way, so using it still fails. */
+static void hold_standard_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            (void)open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int count, char **words)
 {
+    hold_standard_streams();
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     signals_install();
     keep_freed_memory();

@@ -157,7 +157,7 @@ static enum outcome verify_source(const struct source *source, const struct opti
     struct deck deck = {.is_channel_given = options->decode.channel > 0};
     ht_error error;
     ht_result result = source->decoder
-                           ? player_open(&deck.recording, source->audio_paths[0], &error)
+                           ? player_open(&deck.recording, source_replay_path(source, 0), &error)
                            : ht_master_create(source->tape, NULL, &deck.master, &error);
     enum outcome outcome = OUTCOME_FAILED;
     if (result == HT_OK)

@@ -119,7 +119,8 @@ void print_losses(FILE *stream, const struct source *source)
             print_coloured(stream, COLOUR_RED, computer ? "foreign" : "unreadable");
             print(stream, " computer signal from %s to %s", format_time(stretch.from_s).text,
                   format_time(stretch.to_s).text);
-            print(stream, source->takes > 1 ? " of take %u" : "", take + 1);
+            if (source->takes > 1)
+                print(stream, " of take %u", take + 1);
             print(stream, computer ? ", which httape does not read: %s\n" : "\n", computer);
         }
     }

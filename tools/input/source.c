@@ -9,6 +9,7 @@
 #include "tools/base/path.h"
 #include "tools/input/hints.h"
 #include "tools/input/title.h"
+#include "tools/platform/ffmpeg.h"
 #include "tools/platform/io.h"
 #include "tools/platform/output.h"
 #include "tools/platform/signals.h"
@@ -174,6 +175,24 @@ static bool listen_to(struct reading *reading, ht_audio *audio, ht_error *error)
     return true;
 }
 
+/* Of a pipe, only its copy is left by now. */
+static bool open_converted(struct reading *reading, ht_audio **audio)
+{
+    struct source *source = reading->source;
+    const char *path = source->audio_paths[source->takes];
+    char *scratch = NULL;
+    const int fd = path ? temporary_create(NULL, &scratch) : -1;
+    const bool opened = fd >= 0 && ffmpeg_convert(path, fd) && ht_audio_open(scratch, audio, NULL) == HT_OK;
+    if (fd >= 0)
+        close(fd);
+    if (!opened) {
+        temporary_destroy(scratch);
+        return false;
+    }
+    source->converted[source->takes] = scratch;
+    return true;
+}
+
 static bool read_by_content(struct reading *reading, ht_error *error)
 {
     if (reading->options->read.format != HT_FORMAT_AUTO)
@@ -182,6 +201,8 @@ static bool read_by_content(struct reading *reading, ht_error *error)
     ht_result result = ht_audio_open(reading->piped ? "-" : reading->path, &audio, error);
     if (result == HT_ERROR_UNKNOWN)
         return read_image(reading, error);
+    if (result == HT_ERROR_INPUT && open_converted(reading, &audio))
+        result = HT_OK;
     bool done = result == HT_OK && listen_to(reading, audio, error);
     ht_audio_destroy(audio);
     return done;
@@ -200,6 +221,18 @@ static int create_recording(const char *folder, char **path)
             return fd;
         free(*path);
     }
+}
+
+/* The tape may not play again, so its audio must reach the disk. */
+static void finish_recording(struct source *source, int fd, const char *path)
+{
+    const int64_t size = lseek(fd, 0, SEEK_CUR), limit = (int64_t)1 << 31;
+    if (fsync(fd) != 0 && errno != EINVAL && errno != ENOTSUP) {
+        complain("%s: cannot be written: %s", path, strerror(errno));
+        source->incomplete = true;
+    }
+    if (llabs(size - limit) < 1 << 16)
+        complain("%s: warning: it ends at 2 GiB, where many recorders stop; the tape may go on", path);
 }
 
 static bool read_tapped(struct reading *reading, int copy_fd, ht_error *error)
@@ -240,6 +273,8 @@ static bool read_pipe(struct reading *reading, size_t take, ht_error *error)
         return system_error(error, "cannot keep a copy", errno);
 
     bool done = read_tapped(reading, fd, error);
+    if (keeps)
+        finish_recording(source, fd, *copy);
     if (fd >= 0)
         close(fd);
     if (keeps && source->takes > take)
@@ -275,6 +310,7 @@ bool source_read(struct source *source, const char *const *paths, size_t count,
     source->label = input_label(paths[0]);
     source->tape = need(ht_tape_create());
     source->audio_paths = allocate(MAX_TAKES, sizeof *source->audio_paths);
+    source->converted = allocate(MAX_TAKES, sizeof *source->converted);
     source->scratch = allocate(MAX_TAKES, sizeof *source->scratch);
     if (count > MAX_TAKES) {
         complain("%zu takes are too many; the limit is %d", count, MAX_TAKES);
@@ -301,14 +337,21 @@ bool source_read(struct source *source, const char *const *paths, size_t count,
     return true;
 }
 
+const char *source_replay_path(const struct source *source, size_t take)
+{
+    return source->converted[take] ? source->converted[take] : source->audio_paths[take];
+}
+
 void source_free(struct source *source)
 {
     for (size_t i = 0; source->audio_paths && i < MAX_TAKES; i++) {
         free(source->audio_paths[i]);
         temporary_destroy(source->scratch[i]);
+        temporary_destroy(source->converted[i]);
     }
     free(source->audio_paths);
     free(source->scratch);
+    free(source->converted);
     ht_buffer_free(&source->bytes);
     ht_decoder_destroy(source->decoder);
     ht_tape_destroy(source->tape);

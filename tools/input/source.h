@@ -24,6 +24,7 @@ struct source {
     bool incomplete;    /* listening ended early */
     ht_buffer bytes;    /* of an input that was no audio */
     ht_format format;   /* of those bytes */
+    char **converted;   /* for each take: the temporary WAV that ffmpeg made of it, if any */
     char **scratch;     /* for each take: the temporary file that `audio_paths` names, if any */
 };
 
@@ -32,6 +33,8 @@ struct source {
  * case. */
 bool source_read(struct source *source, const char *const *paths, size_t count,
                  const struct options *options);
+/* Where a take can be read again; NULL if nowhere. */
+const char *source_replay_path(const struct source *source, size_t take);
 void source_free(struct source *source);
 
 bool has_lost_pulses(const struct source *source); /* that gave no file */

@@ -106,13 +106,16 @@ static void write_file(struct folder *folder, const ht_tape *tape, size_t index)
 static bool print_report(FILE *stream, const struct source *source, const struct options *options)
 {
     size_t count = source->takes ? source->takes : 1;
-    const char **inputs = allocate(count, sizeof *inputs);
-    for (size_t i = 0; i < count; i++)
+    const char **inputs = allocate(2 * count, sizeof *inputs), **replays = inputs + count;
+    for (size_t i = 0; i < count; i++) {
         inputs[i] = source->audio_paths[i] ? source->audio_paths[i] : "-";
+        replays[i] = source->audio_paths[i] ? source_replay_path(source, i) : "-";
+    }
     report_subject subject = {.tape = source->tape,
                               .label = source->label,
                               .decoder = source->decoder,
                               .inputs = inputs,
+                              .replays = replays,
                               .input_count = count,
                               .format = &options->read};
     ht_error error;

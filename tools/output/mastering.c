@@ -6,6 +6,7 @@
 
 #include "tools/findings/summary.h"
 #include "tools/input/player.h"
+#include "tools/output/placement.h"
 #include "tools/platform/output.h"
 #include "tools/platform/terminal.h"
 
@@ -133,6 +134,7 @@ static enum outcome print_verdicts(const struct check *check, const char *label)
             complain("%s: file %s %s", label, title, sentence);
             outcome = OUTCOME_UNSOUND;
         }
+        warn_of_placement(file, label, title);
         free(title);
         free(sentence);
     }

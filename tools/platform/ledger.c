@@ -85,16 +85,27 @@ enum occupant {
     THE_USERS_FILE
 };
 
+/* A report can be of any size. */
+static bool hash_file(const char *path, uint64_t *hash)
+{
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return false;
+    uint8_t block[1 << 16];
+    *hash = hash_bytes((ht_bytes){0});
+    while (!feof(stream) && !ferror(stream))
+        *hash = hash_more(*hash, (ht_bytes){block, fread(block, 1, sizeof block, stream)});
+    const bool whole = !ferror(stream);
+    return fclose(stream) == 0 && whole;
+}
+
 static enum occupant find_occupant(const char *path, const struct entry *entry, uint64_t new_hash)
 {
     struct stat status;
     if (lstat(path, &status) != 0)
         return NOTHING;
-    ht_buffer old = {0};
-    ht_error error;
-    bool readable = S_ISREG(status.st_mode) && read_whole_file(path, &old, &error);
-    uint64_t hash = hash_bytes((ht_bytes){old.data, old.size});
-    ht_buffer_free(&old);
+    uint64_t hash = 0;
+    bool readable = S_ISREG(status.st_mode) && hash_file(path, &hash);
     if (readable && hash == new_hash)
         return THE_SAME;
     bool ours = readable && entry && entry->hash == hash && !output_is_protected(path);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,6 +12,10 @@
 #include "tools/platform/io.h"
 #include "tools/platform/signals.h"
 #include "tools/platform/terminal.h"
+
+enum {
+    MOST_LINKS = 40
+};
 
 static struct identity {
     dev_t device;
@@ -59,11 +64,47 @@ static bool fail(const char *path)
     return false;
 }
 
+/* The descriptor that a path such as /dev/fd/3 names, or -1. */
+static int named_descriptor(const char *path)
+{
+    char *folder = text_format("%.*s.", (int)(path_base(path) - path), path), *end = NULL;
+    const long fd = strtol(path_base(path), &end, 10);
+    struct stat status, own;
+    const bool is_own = *path_base(path) && !*end && stat(folder, &status) == 0 && stat("/dev/fd", &own) == 0 &&
+                        status.st_dev == own.st_dev && status.st_ino == own.st_ino;
+    free(folder);
+    return is_own && fd <= INT_MAX ? (int)fd : -1;
+}
+
+/* Follows links, dangling ones too, but not through a descriptor. The caller frees the result. */
+static char *follow_links(const char *path)
+{
+    char *now = text_format("%s", path), link[4096];
+    ssize_t size = 0;
+    for (int hops = 0; hops < MOST_LINKS && named_descriptor(now) < 0 && (size = readlink(now, link, sizeof link)) > 0; hops++) {
+        char *next = text_format("%.*s%.*s", link[0] == '/' ? 0 : (int)(path_base(now) - now), now, (int)size, link);
+        free(now);
+        now = next;
+    }
+    return now;
+}
+
+/* The open descriptor that a path leads to, or -1. Its file is the caller's, and is not replaced. */
+static int descriptor_of(const char *path)
+{
+    if (is_standard_stream(path))
+        return STDOUT_FILENO;
+    char *target = follow_links(path);
+    const int fd = named_descriptor(target);
+    free(target);
+    return fd;
+}
+
 /* A pipe or a device cannot be replaced, only written to. */
 static bool is_stream(const char *path)
 {
     struct stat status;
-    return is_standard_stream(path) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
+    return descriptor_of(path) >= 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
 }
 
 static bool may_write(const char *path)
@@ -83,7 +124,7 @@ static bool may_write(const char *path)
 
 static int open_stream(const char *path)
 {
-    return is_standard_stream(path) ? dup(STDOUT_FILENO) : open(path, O_WRONLY | O_TRUNC);
+    return descriptor_of(path) >= 0 ? dup(descriptor_of(path)) : open(path, O_WRONLY | O_TRUNC);
 }
 
 /* Keeps the errno of the first failure. */
@@ -103,8 +144,7 @@ bool output_open(struct output *output, const char *path)
         return false;
     char *folder = NULL;
     if (!is_stream(path)) {
-        char *target = realpath(path, NULL);
-        target = target ? target : text_format("%s", path);
+        char *target = follow_links(path);
         folder = text_format("%.*s.", (int)(path_base(target) - target), target);
         output->target = target;
     }
@@ -141,8 +181,11 @@ static bool copy_to_stream(const struct output *output)
 static bool move_into_place(const struct output *output)
 {
     struct stat old;
-    if (stat(output->target, &old) == 0)
-        fchmod(output->fd, old.st_mode & 0777);
+    if (stat(output->target, &old) == 0) {
+        /* Only root can give a file away; others may still keep its group. */
+        const bool is_kept = fchown(output->fd, old.st_uid, old.st_gid) == 0 || fchown(output->fd, (uid_t)-1, old.st_gid) == 0;
+        fchmod(output->fd, old.st_mode & (is_kept ? 0777 : 0707));
+    }
     bool stored = fsync(output->fd) == 0 || errno == EINVAL || errno == ENOTSUP;
     return stored && rename(output->draft, output->target) == 0;
 }

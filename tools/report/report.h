@@ -12,6 +12,7 @@ typedef struct {
     /* One path for each take, in the order heard. They are read again for the waveforms; the page
      * does without those of "-", and of whatever else is no regular file. */
     const char *const *inputs;
+    const char *const *replays; /* where their audio is read again, if that is elsewhere; or NULL */
     size_t input_count;
     const char *label; /* what to call the first input, if its path is that of a temporary copy */
     const ht_format_options *format; /* for the listings; may be NULL */

@@ -1,0 +1,10 @@
+/* Where a program lies in memory, and what its owner must know of that. */
+#ifndef HTTAPE_TOOLS_PLACEMENT_H
+#define HTTAPE_TOOLS_PLACEMENT_H
+
+#include "formats/formats.h"
+
+/* Warns of what may load and still not run. `label` and `title` name the output and the file. */
+void warn_of_placement(const ht_file *file, const char *label, const char *title);
+
+#endif
