@@ -163,7 +163,7 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
     const float cells = (float)t->count + 1000;
     const float room = (float)ht_cells_pace_s(t->cells, 0, 512) / 0.002F; /* for a speck to hide */
     t->joint = tuning->joint + joints / cells;
-    t->hole = tuning->hole + (gaps + pauses / 32) / 2 / cells;
+    t->hole = tuning->hole + gaps / 2 / cells;
     t->pause = tuning->pause + (pauses + gaps / 2) / cells * (float)t->stride;
     t->hidden = tuning->hidden_speck * room * room * (wiped + (notched > 0 ? 0.3F : 0)) / cells;
     if (!t->even) /* a cut of just the right length makes a short cycle of a long one */

@@ -61,7 +61,10 @@ static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
     for (int i = 0; i < 8; i++) {
         const float delay_us = (float)((int64_t)bits[i].cell.tick - bits->cell.tick) * us_per_tick;
         mark.bit_delay_us[i] = (int16_t)ht_clamp(delay_us, INT16_MIN, INT16_MAX);
-        mark.llr[i] = bits[i].cell.own;
+        /* A bit whose place is in doubt is no surer than that. */
+        const ht_cell *cell = &bits[i].cell;
+        const bool is_lowered = cell->own * cell->llr > 0 && abs(cell->llr) < abs(cell->own);
+        mark.llr[i] = (int8_t)(is_lowered ? cell->llr : cell->own);
     }
     return mark;
 }

@@ -9,6 +9,7 @@ static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one c
 static const float FADE_SPREAD =
     0.2F; /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float NATS_A_CELL = 2, BENT_BELOW_NATS = 9;
+static const float ASTRAY = 0.1F; /* sure cells that are wrong, for each weak one */
 static const float GAUSS = 0.92F; /* log(sqrt(2 pi)) */
 
 /* What a window shows of its decision variables, for each bit. */
@@ -144,20 +145,33 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
     cell->error = (cell->value - c->mean[cell->bit] * level) / cell->noise;
 }
 
+/* Where noise leaves many cells in doubt, the path also goes astray at some that look sure. */
+static float surest_in_noise(const ht_path *path)
+{
+    float heard = 1, weak = 0;
+    for (const ht_decision *cell = path->at; cell < path->at + path->count; cell++) {
+        heard += (float)cell->heard;
+        weak += (float)(cell->heard && fabsf(cell->llr) < 3 && cell->level > 0.7F && cell->noise > cell->level / 6);
+    }
+    return weak > 3 ? -logf(ASTRAY * (weak - 3) / heard) : INFINITY;
+}
+
 /* A square path that is wrong at one cell may be wrong beside it too, where it was bent to fit. So
  * each cell away from a weak one adds only so much. A run of biphase ones fits in either phase. */
 static void spread_doubt(ht_pass *pass)
 {
     ht_path *path = &pass->path;
     const ht_estimate *e = pass->estimate;
+    const float surest = surest_in_noise(path);
     for (int way = 1; way >= -1; way -= 2) {
         float most = INFINITY;
         for (int k = way > 0 ? 0 : path->count - 1; k >= 0 && k < path->count; k += way) {
             ht_decision *cell = &path->at[k];
             const float own = cell->heard ? fabsf(cell->llr) : INFINITY;
             most = ht_minf(most + (e->middle[0] == 1 && cell->bit ? NATS_A_CELL / 4 : NATS_A_CELL), own);
-            cell->llr = cell->heard ? copysignf(most, cell->llr) : cell->llr;
-            most = most < BENT_BELOW_NATS ? most : INFINITY;
+            cell->llr = cell->heard ? copysignf(ht_minf(most, surest), cell->llr) : cell->llr;
+            const bool is_amid = k + 3 < path->count && cell[1].heard && cell[2].heard && cell[3].heard && !cell[1].broken && !cell[2].broken && !cell[3].broken;
+            most = most < BENT_BELOW_NATS && is_amid ? most : INFINITY;
         }
     }
 }

@@ -279,7 +279,7 @@ static const ht_arc BIPHASE_ARCS[] = {
 /* Any code of whole cycles is good biphase, with its zeros in pairs. */
 static bool has_paired_zeros(const ht_tally *bits)
 {
-    return bits->runs >= 8 && bits->odd_runs < bits->runs / 6;
+    return bits->runs >= 16 && bits->odd_runs < bits->runs * 2 / 5;
 }
 
 #define SQUARE .modulation = &SQUARES, .slowest = 0.42F, .fastest = 2.35F

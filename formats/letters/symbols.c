@@ -175,7 +175,7 @@ static ht_result add_character(ht_symbols *symbols, uint32_t character, uint32_t
     size_t count = ht_alphabet_codes(symbols->alphabet, character, codes);
     while (!count && symbols->folding && ht_plainer_letter(character)) {
         if (!symbols->has_folded)
-            ht_warn(symbols->folding, "letters that the machine lacks have lost their accents%s", symbols->alphabet.has_graphics ? "; the HT-1080Z/64 has more (--charset ht64)" : "");
+            ht_warn(symbols->folding, "letters that the machine lacks have lost their accents");
         symbols->has_folded = true;
         character = ht_plainer_letter(character);
         count = ht_alphabet_codes(symbols->alphabet, character, codes);

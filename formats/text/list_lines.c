@@ -50,7 +50,7 @@ static uint32_t glyph_of(const lister *out, piece *next, ht_bytes rest)
     uint8_t code = rest.data[0], codes[2];
     if (code == '\t' && out->kind == HT_KIND_EDTASM)
         return code;
-    if (!next->is_code || out->dialect == HT_DIALECT_PRIMO)
+    if (!next->is_code || (out->dialect == HT_DIALECT_PRIMO && code < HT_TOKEN_FIRST))
         return ht_alphabet_glyph(out->alphabet, rest, &next->step.size);
     /* PRINT@ reads better than PRINTÉ. */
     return ht_alphabet_codes(out->alphabet, code, codes) == 1 && ht_is_printable(code) ? code : 0;

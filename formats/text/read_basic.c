@@ -205,7 +205,7 @@ ht_result ht_read_basic(ht_section *section, ht_error *error)
         result = ht_section_name(section, &name, error);
     if (result == HT_OK) {
         settle_lines(section, &lines);
-        if (!section->damage_line)
+        if (!section->damage_line && !section->is_translated)
             ht_proofread(&lines, ht_machine_get(section->machine)->dialect, section->options);
         result = ht_lines_to_basic(&lines, section->machine,
                                    start ? start : ht_machine_get(section->machine)->basic_start,

@@ -88,6 +88,7 @@ ht_result ht_read_sections(ht_tape *tape, ht_bytes text, ht_kind kind, bool fold
     ht_section section = {.options = options,
                           .heading.kind = kind,
                           .reader.text = text,
+                          .is_translated = folds,
                           .tape = tape};
     bool has_lone_returns = ht_has_lone_returns(text);
     ht_result result = HT_OK;

@@ -46,6 +46,7 @@ typedef struct {
     ht_symbols symbols;
     size_t damage_line; /* the first to show damage since a file was last finished, or 0 */
     size_t spelled;     /* symbols so far: escapes can make a short text very long */
+    bool is_translated; /* from another machine's program, whose faults are not the text's */
     ht_tape *tape;
 } ht_section;
 

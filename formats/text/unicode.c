@@ -11,6 +11,7 @@
 
 enum {
     CONTROL_Z = 0x1A,
+    SHORTEST_TEXT = 7, /* signatures of binary files hold a line's end and Ctrl-Z too */
 };
 
 /* The code pages that Hungarian text comes in, with their codes for its letters and for the marks
@@ -43,7 +44,7 @@ static const char *wide_encoding(ht_bytes input)
 /* Ctrl-Z after a line ends a text, and what follows is left over on the disk. */
 static ht_bytes without_filler(ht_bytes text)
 {
-    for (size_t at = 1; at < text.size; at++)
+    for (size_t at = SHORTEST_TEXT; at < text.size; at++)
         if (text.data[at] == CONTROL_Z && (text.data[at - 1] == '\n' || text.data[at - 1] == '\r'))
             text.size = at;
     for (size_t at = text.size; at > 0; at--) {

@@ -160,8 +160,8 @@ static void errors_name_line_and_column(void **state)
                    "line 2, column 1: line numbers end at 65529");
     assert_refused(BYTES("10 CLS\r\n\r\n  END\r\n"), options, HT_ERROR_INPUT,
                    "line 3, column 3: a line must start");
-    assert_refused(BYTES("10 ?\"é{0A}ő\""), options, HT_ERROR_INPUT,
-                   "line 1, column 11: the machine has no \"ő\"");
+    assert_refused(BYTES("10 ?\"é{0A}€\""), options, HT_ERROR_INPUT,
+                   "line 1, column 11: the machine has no \"€\"");
     assert_refused(BYTES("10 ?█"), options, HT_ERROR_INPUT, "line 1, column 5: a block graphic");
     assert_refused(BYTES("10 ?\"{00}"), options, HT_ERROR_INPUT,
                    "line 1, column 6: this byte ends a line");
