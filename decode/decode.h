@@ -65,8 +65,8 @@ HT_API ht_result ht_decoder_listen(ht_decoder *decoder, ht_audio *audio, ht_erro
 /* Appends the files to `tape`. Call it once. */
 HT_API ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error);
 
-/* All of that in one call, or ht_tape_read if the file is no audio. Either options may be NULL. After
- * a failure in a recording, `tape` still has what was heard until then. */
+/* All of that in one call, or ht_tape_read if the file is no audio. Either options may be NULL.
+ * After a failure in a recording, `tape` still has what was heard until then. */
 HT_API ht_result ht_tape_open(ht_tape *tape, const char *path, const ht_format_options *format,
                               const ht_decode_options *decode, ht_error *error);
 

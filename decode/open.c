@@ -8,7 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static ht_result read_image(ht_tape *tape, const char *path, const ht_format_options *options, ht_error *error)
+static ht_result read_image(ht_tape *tape, const char *path, const ht_format_options *options,
+                            ht_error *error)
 {
     const bool is_piped = strcmp(path, "-") == 0;
     FILE *stream = is_piped ? stdin : fopen(path, "rb");
@@ -18,7 +19,8 @@ static ht_result read_image(ht_tape *tape, const char *path, const ht_format_opt
     uint8_t block[BUFSIZ];
     while (bytes.size <= HT_MAX_INPUT_BYTES && !bytes.failed && !feof(stream) && !ferror(stream))
         ht_buffer_append(&bytes, block, fread(block, 1, sizeof block, stream));
-    ht_result result = ferror(stream) ? ht_fail(error, HT_ERROR_IO, "cannot be read") : ht_buffer_result(&bytes, error);
+    ht_result result = ferror(stream) ? ht_fail(error, HT_ERROR_IO, "cannot be read")
+                                      : ht_buffer_result(&bytes, error);
     ht_format_options named = options ? *options : (ht_format_options){0};
     named.path = named.path || is_piped ? named.path : path;
     if (result == HT_OK)
@@ -29,10 +31,12 @@ static ht_result read_image(ht_tape *tape, const char *path, const ht_format_opt
     return result;
 }
 
-ht_result ht_tape_open(ht_tape *tape, const char *path, const ht_format_options *format, const ht_decode_options *decode, ht_error *error)
+ht_result ht_tape_open(ht_tape *tape, const char *path, const ht_format_options *format,
+                       const ht_decode_options *decode, ht_error *error)
 {
     ht_audio *audio = NULL;
-    ht_result result = format && format->format ? HT_ERROR_UNKNOWN : ht_audio_open(path, &audio, error);
+    ht_result result =
+        format && format->format ? HT_ERROR_UNKNOWN : ht_audio_open(path, &audio, error);
     if (result == HT_ERROR_UNKNOWN)
         return read_image(tape, path, format, error);
     ht_decoder *decoder = result == HT_OK ? ht_decoder_create(decode) : NULL;

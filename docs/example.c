@@ -1,18 +1,12 @@
-/* Lists the files on a recording:  cc example.c $(pkg-config --cflags --libs httape) */
+/* Lists the files of any input:  cc example.c $(pkg-config --cflags --libs httape) */
 #include <httape/decode.h>
 #include <stdio.h>
 
 int main(int argc, char **argv)
 {
-    ht_error error = {"usage: example RECORDING"};
-    ht_audio *audio = NULL;
-    ht_decoder *decoder = ht_decoder_create(NULL);
+    ht_error error = {"usage: example RECORDING-OR-IMAGE"};
     ht_tape *tape = ht_tape_create();
-
-    bool decoded = argc == 2 && decoder && tape &&
-                   ht_audio_open(argv[1], &audio, &error) == HT_OK &&
-                   ht_decoder_listen(decoder, audio, &error) == HT_OK &&
-                   ht_decoder_finish(decoder, tape, &error) == HT_OK;
+    bool decoded = argc == 2 && tape && ht_tape_open(tape, argv[1], NULL, NULL, &error) == HT_OK;
     if (!decoded)
         fprintf(stderr, "%s\n", error.message);
 
@@ -23,7 +17,5 @@ int main(int argc, char **argv)
     }
 
     ht_tape_destroy(tape);
-    ht_decoder_destroy(decoder);
-    ht_audio_destroy(audio);
     return decoded ? 0 : 1;
 }

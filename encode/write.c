@@ -144,14 +144,17 @@ static ht_result write_samples(ht_master *master, sink *out, const char *extensi
     int type = info.format & SF_FORMAT_TYPEMASK;
     if (ht_master_frames(master) > MOST_RIFF_FRAMES && type == SF_FORMAT_WAV)
         info.format = SF_FORMAT_RF64 | SF_FORMAT_PCM_16;
-    else if (ht_master_frames(master) > MOST_RIFF_FRAMES && type != SF_FORMAT_FLAC && type != SF_FORMAT_OGG && type != SF_FORMAT_MPEG &&
-             type != SF_FORMAT_RF64 && type != SF_FORMAT_W64 && type != SF_FORMAT_CAF)
-        return ht_fail(error, HT_ERROR_CANNOT_HOLD, "%s holds at most 4 GiB; use wav or flac", extension);
+    else if (ht_master_frames(master) > MOST_RIFF_FRAMES && type != SF_FORMAT_FLAC &&
+             type != SF_FORMAT_OGG && type != SF_FORMAT_MPEG && type != SF_FORMAT_RF64 &&
+             type != SF_FORMAT_W64 && type != SF_FORMAT_CAF)
+        return ht_fail(error, HT_ERROR_CANNOT_HOLD, "%s holds at most 4 GiB; use wav or flac",
+                       extension);
     SF_VIRTUAL_IO io = {sink_size, sink_seek, NULL, sink_write, sink_tell};
     ht_lock_opening();
     SNDFILE *file = sf_open_virtual(&io, SFM_WRITE, &info, out);
     if (!file)
-        ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension, info.samplerate, sf_strerror(NULL));
+        ht_fail(error, HT_ERROR_CANNOT_HOLD, "cannot write %s at %d Hz: %s", extension,
+                info.samplerate, sf_strerror(NULL));
     ht_unlock_opening();
     if (!file)
         return HT_ERROR_CANNOT_HOLD;

@@ -12,7 +12,8 @@
  *    What an accessor returns lives as long as the object it came from.
  *  - A function that can fail returns ht_result and describes the failure in `error`, if given.
  *  - A zeroed options struct, or NULL, gives the defaults.
- *  - There is no global state; nothing prints or exits. One object belongs to one thread at a time.
+ *  - Our own code neither prints nor exits; FFTW aborts when its planner runs out of memory, and
+ *    libmpg123 prints of a damaged MP3. One object belongs to one thread at a time.
  */
 #ifndef HTTAPE_FORMATS_H
 #define HTTAPE_FORMATS_H

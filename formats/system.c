@@ -10,7 +10,8 @@ FILE *ht_temporary_file(void)
 {
     const char *folder = getenv("TMPDIR");
     char path[4096];
-    if (!folder || !*folder || snprintf(path, sizeof path, "%s/httape-XXXXXX", folder) >= (int)sizeof path)
+    if (!folder || !*folder ||
+        snprintf(path, sizeof path, "%s/httape-XXXXXX", folder) >= (int)sizeof path)
         return tmpfile();
     const int fd = mkstemp(path);
     if (fd < 0)

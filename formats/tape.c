@@ -66,9 +66,12 @@ bool ht_tape_doubt_strays(ht_tape *tape, size_t first)
         ht_file *file = tape->files[i];
         const bool is_last = i + 1 == tape->count;
         const bool is_among = tape->files[i - 1]->kind == HT_KIND_DATA &&
-                              (is_last ? file->total > 1 && file->bytes[0] == ' ' : tape->files[i + 1]->kind == HT_KIND_DATA);
-        if (is_among && file->kind == HT_KIND_UNKNOWN && file->total <= LONGEST_RECORD && file->fault_count == 0 &&
-            !ht_file_add_fault(file, HT_STATUS_DOUBTFUL, 0, file->total, "it lies among data records, and may be a garbled one"))
+                              (is_last ? file->total > 1 && file->bytes[0] == ' '
+                                       : tape->files[i + 1]->kind == HT_KIND_DATA);
+        if (is_among && file->kind == HT_KIND_UNKNOWN && file->total <= LONGEST_RECORD &&
+            file->fault_count == 0 &&
+            !ht_file_add_fault(file, HT_STATUS_DOUBTFUL, 0, file->total,
+                               "it lies among data records, and may be a garbled one"))
             return false;
     }
     return true;

@@ -264,7 +264,8 @@ static void add_erased(ht_alignment *out, int count, int source, uint32_t from, 
 }
 
 /* The flaw may have swallowed a pulse, but it can hardly have made a whole one. */
-static void doubt_beside_flaw(const ht_timing *t, int k, const choice *c, ht_cell *last, ht_cell *next)
+static void doubt_beside_flaw(const ht_timing *t, int k, const choice *c, ht_cell *last,
+                              ht_cell *next)
 {
     const bool is_hole = c->slip > 0 && t->steps[k].late > 0.5F && t->even;
     if (last)
@@ -293,7 +294,8 @@ static void lay_out(const aligner *a, ht_alignment *out)
         const choice *c = &a->choices[k];
         ht_placed next = {t->cells->at[t->steps[k].cell], t->steps[k].cell, c->miscount};
         if (c->harm > 0)
-            doubt_beside_flaw(t, k, c, out->count > 0 ? &out->at[out->count - 1].cell : NULL, &next.cell);
+            doubt_beside_flaw(t, k, c, out->count > 0 ? &out->at[out->count - 1].cell : NULL,
+                              &next.cell);
         /* Many surplus cells are what follows the joint, heard once more. */
         if (c->slip < -t->stride)
             surplus -= c->slip;

@@ -123,6 +123,8 @@ static int find_anchors(const ht_layout *l, ht_anchor *anchors)
     for (const ht_piece *piece = l->pieces.at; piece < l->pieces.at + l->pieces.count; piece++) {
         const ht_placed *first = &l->bits.at[ht_clamp_int((int)piece->at, 0, l->bits.count - 1)];
         const bool counted = piece->counted || piece->size == 0;
+        if (piece->role == HT_PIECE_FILLER && l->grammar == &ht_system_grammar)
+            continue; /* junk between blocks may be what a joint has put there */
         if (piece->placed && !first->cell.erased)
             anchors[count++] = (ht_anchor){first->source, 0};
         if (count > 0 && anchors[count - 1].bytes >= 0)

@@ -21,7 +21,8 @@ static bool opens_ogg(const uint8_t *bytes)
 
 static bool opens_flac(const uint8_t *bytes)
 {
-    return memcmp(bytes, "fLaC", 4) == 0 && (bytes[4] & 0x7F) == 0 && memcmp(bytes + 5, "\0\0\x22", 3) == 0;
+    return memcmp(bytes, "fLaC", 4) == 0 && (bytes[4] & 0x7F) == 0 &&
+           memcmp(bytes + 5, "\0\0\x22", 3) == 0;
 }
 
 static bool opens_wave(const uint8_t *bytes)
@@ -36,7 +37,8 @@ static int64_t find(ht_source *source, int64_t from, bool (*opens)(const uint8_t
     for (int64_t at = from; ht_source_seek(source, at); at += BLOCK) {
         const size_t size = ht_source_read(source, block, sizeof block);
         const uint8_t *end = block + (size > LONGEST_SIGNATURE ? size - LONGEST_SIGNATURE : 0);
-        for (const uint8_t *next = block; next < end && (next = memchr(next, source->head[0], (size_t)(end - next))); next++)
+        for (const uint8_t *next = block;
+             next < end && (next = memchr(next, source->head[0], (size_t)(end - next))); next++)
             if (opens(next))
                 return at + (next - block);
     }

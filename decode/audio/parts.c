@@ -40,10 +40,12 @@ static ht_result open_part(chain *c, part p, ht_error *error)
     return ht_sound_open(&c->sound, p.start, error);
 }
 
-static ht_result chain_read(ht_audio *audio, float *samples, size_t frames, size_t *got, ht_error *error)
+static ht_result chain_read(ht_audio *audio, float *samples, size_t frames, size_t *got,
+                            ht_error *error)
 {
     chain *c = audio->state;
-    ht_result result = c->sound.reader ? HT_OK : ht_fail(error, HT_ERROR_IO, "cannot be read any more");
+    ht_result result =
+        c->sound.reader ? HT_OK : ht_fail(error, HT_ERROR_IO, "cannot be read any more");
     while (result == HT_OK) {
         result = c->sound.reader->read(&c->sound, samples, frames, got, error);
         c->sound.position += (int64_t)*got;
@@ -55,7 +57,10 @@ static ht_result chain_read(ht_audio *audio, float *samples, size_t frames, size
     if (result != HT_OK || *got > 0 || !c->breaks_off)
         return result;
     const double seconds = (double)audio->position / audio->rate_hz;
-    return ht_fail(error, HT_ERROR_INPUT, "at %.0f:%04.1f another file is joined on, of another rate or kind; decode it by itself", floor(seconds / 60), fmod(seconds, 60));
+    return ht_fail(
+        error, HT_ERROR_INPUT,
+        "at %.0f:%04.1f another file is joined on, of another rate or kind; decode it by itself",
+        floor(seconds / 60), fmod(seconds, 60));
 }
 
 static bool chain_seek(ht_audio *audio, int64_t frame)
@@ -64,7 +69,8 @@ static bool chain_seek(ht_audio *audio, int64_t frame)
     size_t index = c->count - 1;
     while (c->parts[index].first_frame > frame)
         index--;
-    if ((index != c->current || !c->sound.reader) && open_part(c, c->parts[c->current = index], NULL) != HT_OK) {
+    if ((index != c->current || !c->sound.reader) &&
+        open_part(c, c->parts[c->current = index], NULL) != HT_OK) {
         close_part(c);
         return false;
     }
@@ -89,7 +95,9 @@ static bool add_part(ht_audio *audio, chain *c, part p)
     parts[c->current = c->count++] = p;
     audio->rate_hz = c->sound.rate_hz;
     audio->channels = c->sound.channels;
-    audio->frames = c->sound.frames < 0 || c->sound.frames > INT64_MAX - p.first_frame ? -1 : p.first_frame + c->sound.frames;
+    audio->frames = c->sound.frames < 0 || c->sound.frames > INT64_MAX - p.first_frame
+                        ? -1
+                        : p.first_frame + c->sound.frames;
     return true;
 }
 
@@ -98,16 +106,22 @@ static ht_result find_parts(ht_audio *audio, chain *c, int64_t start, ht_error *
 {
     ht_source *source = &c->sound.source;
     const int64_t end = source->origin + source->size;
-    for (part p = {source->origin, 0, start, 0}; p.origin < end && !c->breaks_off; p.origin += p.size) {
+    for (part p = {source->origin, 0, start, 0}; p.origin < end && !c->breaks_off;
+         p.origin += p.size) {
         close_part(c);
         ht_source_narrow(source, p.origin, end - p.origin);
         p.size = ht_next_joint(source);
-        p.start = c->count ? (int64_t)ht_sound_identify((ht_bytes){source->head, source->head_size}, "").start : start;
+        p.start =
+            c->count
+                ? (int64_t)ht_sound_identify((ht_bytes){source->head, source->head_size}, "").start
+                : start;
         p.first_frame = audio->frames;
         const ht_result result = open_part(c, p, error);
         if (result != HT_OK && c->count == 0)
             return result;
-        c->breaks_off = c->count > 0 && (result != HT_OK || c->count == MOST_PARTS || p.first_frame < 0 || c->sound.rate_hz != audio->rate_hz || c->sound.channels != audio->channels);
+        c->breaks_off = c->count > 0 && (result != HT_OK || c->count == MOST_PARTS ||
+                                         p.first_frame < 0 || c->sound.rate_hz != audio->rate_hz ||
+                                         c->sound.channels != audio->channels);
         if (!c->breaks_off && !add_part(audio, c, p))
             return ht_fail_memory(error);
     }

@@ -39,7 +39,8 @@ typedef struct {
 static sf_count_t window_size(void *state)
 {
     const sound *s = state;
-    return s->source->seekable ? (s->end - s->start) * (s->open_ended ? OPEN_END_FACTOR : 1) : INT64_MAX / 2;
+    return s->source->seekable ? (s->end - s->start) * (s->open_ended ? OPEN_END_FACTOR : 1)
+                               : INT64_MAX / 2;
 }
 
 static sf_count_t window_tell(void *state)
@@ -125,7 +126,9 @@ static ht_result open_window(sound *s, SF_INFO *info, ht_error *error)
 static void skip_bad_bytes(const ht_audio *audio, sound *s)
 {
     SF_INFO info;
-    for (int64_t skip = SKIP_FRAMES; audio->position + skip < audio->frames && open_window(s, &info, NULL) == HT_OK; skip += skip / 2) {
+    for (int64_t skip = SKIP_FRAMES;
+         audio->position + skip < audio->frames && open_window(s, &info, NULL) == HT_OK;
+         skip += skip / 2) {
         if (sf_seek(s->file, audio->position + skip, SEEK_SET) >= 0) {
             s->silence = skip;
             s->failure = 0;
@@ -148,7 +151,8 @@ static ht_result sound_read(ht_audio *audio, float *samples, size_t frames, size
     sound *s = audio->state;
     size_t moment = (size_t)audio->rate_hz / LIVE_READS_PER_S;
     if (s->silence == 0 && s->file) {
-        *got = read_frames(s, samples, audio->live && frames > moment ? moment : frames, audio->channels);
+        *got = read_frames(s, samples, audio->live && frames > moment ? moment : frames,
+                           audio->channels);
         s->failure = sf_error(s->file) ? sf_error(s->file) : s->failure;
         if (*got > 0)
             return HT_OK;

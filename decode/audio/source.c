@@ -108,8 +108,10 @@ void ht_source_narrow(ht_source *source, int64_t origin, int64_t size)
     source->origin = origin;
     source->size = size;
     source->position = 0;
-    source->failure = fseeko(source->stream, (off_t)origin, SEEK_SET) == 0 ? source->failure : errno;
-    source->head_size = read_stream(source, source->head, size < HT_HEAD_SIZE ? (size_t)size : HT_HEAD_SIZE);
+    source->failure =
+        fseeko(source->stream, (off_t)origin, SEEK_SET) == 0 ? source->failure : errno;
+    source->head_size =
+        read_stream(source, source->head, size < HT_HEAD_SIZE ? (size_t)size : HT_HEAD_SIZE);
 }
 
 /* The stream always stands at `position` or at the end of the head, whichever comes later. */

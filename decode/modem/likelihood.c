@@ -151,7 +151,8 @@ static float surest_in_noise(const ht_path *path)
     float heard = 1, weak = 0;
     for (const ht_decision *cell = path->at; cell < path->at + path->count; cell++) {
         heard += (float)cell->heard;
-        weak += (float)(cell->heard && fabsf(cell->llr) < 3 && cell->level > 0.7F && cell->noise > cell->level / 6);
+        weak += (float)(cell->heard && fabsf(cell->llr) < 3 && cell->level > 0.7F &&
+                        cell->noise > cell->level / 6);
     }
     return weak > 3 ? -logf(ASTRAY * (weak - 3) / heard) : INFINITY;
 }
@@ -168,9 +169,12 @@ static void spread_doubt(ht_pass *pass)
         for (int k = way > 0 ? 0 : path->count - 1; k >= 0 && k < path->count; k += way) {
             ht_decision *cell = &path->at[k];
             const float own = cell->heard ? fabsf(cell->llr) : INFINITY;
-            most = ht_minf(most + (e->middle[0] == 1 && cell->bit ? NATS_A_CELL / 4 : NATS_A_CELL), own);
+            most = ht_minf(most + (e->middle[0] == 1 && cell->bit ? NATS_A_CELL / 4 : NATS_A_CELL),
+                           own);
             cell->llr = cell->heard ? copysignf(ht_minf(most, surest), cell->llr) : cell->llr;
-            const bool is_amid = k + 3 < path->count && cell[1].heard && cell[2].heard && cell[3].heard && !cell[1].broken && !cell[2].broken && !cell[3].broken;
+            const bool is_amid = k + 3 < path->count && cell[1].heard && cell[2].heard &&
+                                 cell[3].heard && !cell[1].broken && !cell[2].broken &&
+                                 !cell[3].broken;
             most = most < BENT_BELOW_NATS && is_amid ? most : INFINITY;
         }
     }

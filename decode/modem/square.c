@@ -76,6 +76,19 @@ static void drive_to(ht_drive *drive, float time, float level, float *now)
     *now = level;
 }
 
+/* Whether a cell's closing edge goes all the way to the other level, and not just to rest. */
+static bool ends_flipped(const ht_pass *pass, const ht_decision *cell)
+{
+    const int end = ht_clamp_int((int)(cell->time + cell->length), 0, pass->count),
+              unit = (int)ht_unit(pass->estimate);
+    float before = 0, after = 0;
+    for (int t = 1; t <= unit; t++) {
+        before += pass->equalised[end + 1 - t];
+        after += pass->equalised[end + t];
+    }
+    return !cell->open && after * before < -0.6F * before * before;
+}
+
 static void drive_cells(ht_pass *pass, int from, int to, bool fitted)
 {
     const ht_path *path = &pass->path;
@@ -92,7 +105,10 @@ static void drive_cells(ht_pass *pass, int from, int to, bool fitted)
         if (k + 1 < to && ht_follows(path, k + 1))
             continue;
         /* A writer that has finished may leave its port as it is. */
-        const float held = cell->open ? end + HT_REACH : end;
+        const bool flips = ends_flipped(pass, cell);
+        const float held = cell->open || flips ? end + HT_REACH : end;
+        if (flips)
+            drive_to(&pass->drive, end, -now, &now);
         drive_to(&pass->drive, k + 1 < path->count ? ht_minf(held, cell[1].time) : held, 0, &now);
     }
 }
@@ -186,12 +202,15 @@ typedef struct {
 static float weakest_pair(const ht_pass *pass, unit_row *row, int k, int from, int to)
 {
     const ht_decision *cell = &pass->path.at[k];
-    const float *units = row->beyond, *signs = row->signs, variance = ht_variance_at(pass, cell->middle);
-    const float back = ht_follows(&pass->path, k) ? 1 : 0, on = ht_follows(&pass->path, k + 1) ? 1 : 0;
+    const float *units = row->beyond, *signs = row->signs,
+                variance = ht_variance_at(pass, cell->middle);
+    const float back = ht_follows(&pass->path, k) ? 1 : 0,
+                on = ht_follows(&pass->path, k + 1) ? 1 : 0;
     const int rival = row->rival;
     float least = to > from ? cell->level : 0;
     for (int i = from; i < to; i++) {
-        const float before = row->scale * (units[i] + units[i - rival] * (i - rival < from ? back : 1));
+        const float before =
+            row->scale * (units[i] + units[i - rival] * (i - rival < from ? back : 1));
         const float after = row->scale * (units[i] + units[i + rival] * (i + rival >= to ? on : 1));
         least = signs[i - rival] != signs[i] ? ht_minf(least, before) : least;
         if (signs[i + rival] == signs[i])
@@ -216,13 +235,19 @@ static void find_margins(ht_pass *pass, const float *model)
 {
     ht_path *path = &pass->path;
     const int rival = pass->estimate->modem->rival;
-    unit_row row = {ht_signal_of(&pass->stores.modem[1]), ht_signal_of(&pass->stores.likelihood[0]), rival, 1 / (2 * unit_gain(pass->estimate)), 4, 4};
+    unit_row row = {ht_signal_of(&pass->stores.modem[1]),
+                    ht_signal_of(&pass->stores.likelihood[0]),
+                    rival,
+                    1 / (2 * unit_gain(pass->estimate)),
+                    4,
+                    4};
     int *ends = (int *)ht_signal_of(&pass->stores.modem[2]), count = 0;
     ht_fill(row.signs - rival, 0, rival);
     ht_fill(row.beyond - rival, 0, rival);
     for (int k = 0; k < path->count; k++) {
         for (int second = 0; second < 2 && path->at[k].heard && count < UNITS_MAX - 8; second++)
-            count += measure_units(pass, model, &path->at[k], second, row.beyond + count, row.signs + count);
+            count += measure_units(pass, model, &path->at[k], second, row.beyond + count,
+                                   row.signs + count);
         ends[k] = count;
     }
     ht_fill(row.beyond + count, 0, rival);
@@ -230,8 +255,12 @@ static void find_margins(ht_pass *pass, const float *model)
     for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
         ht_decision *cell = &path->at[k];
         float least = weakest_pair(pass, &row, k, from, ends[k]);
-        if (!ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) || !cell[2].heard)
+        if (!ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) ||
+            !cell[2].heard) {
             least = ht_minf(least, margin_at_end(pass, cell));
+            cell->residual =
+                ht_minf(cell->residual, ht_square(cell->level / 6)); /* that is no click */
+        }
         cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
     }
     pass->variance_scale = 1.1F * row.squares / row.pairs;

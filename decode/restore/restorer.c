@@ -32,7 +32,16 @@ ht_restorer *ht_restorer_create(double rate_hz, double start_s, const ht_tuning 
     ht_restorer *r = calloc(1, sizeof *r + (size_t)(capacity + 2 * around) * sizeof(float));
     if (!r)
         return NULL;
-    *r = (ht_restorer){.tuning = tuning, .mends = mends, .rate_hz = rate_hz, .start_s = start_s, .behind = behind, .ahead = ahead, .around = around, .hop = (int)(HOP_S * rate_hz), .capacity = capacity, .raw.samples = r->storage + around};
+    *r = (ht_restorer){.tuning = tuning,
+                       .mends = mends,
+                       .rate_hz = rate_hz,
+                       .start_s = start_s,
+                       .behind = behind,
+                       .ahead = ahead,
+                       .around = around,
+                       .hop = (int)(HOP_S * rate_hz),
+                       .capacity = capacity,
+                       .raw.samples = r->storage + around};
     ht_buffer_watch_init(&r->watch, rate_hz);
     return r;
 }

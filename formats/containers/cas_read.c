@@ -226,7 +226,8 @@ static ht_bytes without_junk(const reader *in, ht_machine machine, ht_bytes byte
     for (size_t at = 1; at <= MOST_JUNK && at < bytes.size; at++) {
         const ht_bytes rest = ht_bytes_from(bytes, at);
         ht_kind kind = HT_KIND_UNKNOWN;
-        if (!ht_bytes_start_with(rest, "\xD3\xD3\xD3") || !ht_record_opens(machine, rest) || ht_record_match(machine, bytes, &kind) >= HT_MATCH_FORM)
+        if (!ht_bytes_start_with(rest, "\xD3\xD3\xD3") || !ht_record_opens(machine, rest) ||
+            ht_record_match(machine, bytes, &kind) >= HT_MATCH_FORM)
             continue;
         ht_warn(in->options, "%zu bytes before a BASIC program's header are left out", at);
         return rest;

@@ -32,8 +32,12 @@ static bool opens_record(ht_bytes bytes)
 /* Some systems put a remark of that type before the first block. */
 static ht_bytes after_remark(ht_bytes input)
 {
-    const ht_bytes rest = ht_bytes_from(input, input.size > HEAD ? HEAD + (size_t)input.data[1] : 0);
-    return input.size > HEAD && input.data[0] == END && rest.size > HEAD && (rest.data[0] == LOAD || rest.data[0] == NAME) ? rest : input;
+    const ht_bytes rest =
+        ht_bytes_from(input, input.size > HEAD ? HEAD + (size_t)input.data[1] : 0);
+    return input.size > HEAD && input.data[0] == END && rest.size > HEAD &&
+                   (rest.data[0] == LOAD || rest.data[0] == NAME)
+               ? rest
+               : input;
 }
 
 static bool next_record(ht_bytes *rest, record *next)

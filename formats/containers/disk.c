@@ -85,7 +85,9 @@ ht_result ht_disk_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
                                    &file, error);
     }
     if (result == HT_OK && file && ht_has_binary_numbers(&lines) &&
-        !ht_file_add_fault(file, HT_STATUS_DOUBTFUL, 0, 0, "its numbers are in binary, so it is another Microsoft BASIC's, with other keywords")) {
+        !ht_file_add_fault(
+            file, HT_STATUS_DOUBTFUL, 0, 0,
+            "its numbers are in binary, so it is another Microsoft BASIC's, with other keywords")) {
         ht_file_destroy(file);
         file = NULL;
     }

@@ -14,10 +14,12 @@ static bool opens_line(ht_bytes bytes)
 
 bool ht_is_disk_source(ht_bytes input)
 {
-    return opens_line(input) || (input.size > 0 && input.data[0] == HT_EDTASM_HEADER && opens_line(ht_bytes_from(input, HT_NAMED_HEADER_SIZE)));
+    return opens_line(input) || (input.size > 0 && input.data[0] == HT_EDTASM_HEADER &&
+                                 opens_line(ht_bytes_from(input, HT_NAMED_HEADER_SIZE)));
 }
 
-ht_result ht_disk_source_read(ht_tape *tape, ht_bytes input, const ht_format_options *options, ht_error *error)
+ht_result ht_disk_source_read(ht_tape *tape, ht_bytes input, const ht_format_options *options,
+                              ht_error *error)
 {
     ht_buffer bytes = {0}, name = {0};
     ht_result result = HT_OK;

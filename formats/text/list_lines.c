@@ -129,12 +129,17 @@ static void escape_formulas(const lister *out, size_t count)
     for (size_t i = 0; i < count && out->kind == HT_KIND_DATA; i++) {
         const uint32_t character = out->pieces[i].character;
         size_t end = i + 1;
-        while (opens_cell && end < count && out->pieces[end].character - 1 < '~' && strchr("0123456789.ED+- ", (int)out->pieces[end].character) && character != ' ')
+        while (opens_cell && end < count && out->pieces[end].character - 1 < '~' &&
+               strchr("0123456789.ED+- ", (int)out->pieces[end].character) && character != ' ')
             end++;
-        const bool is_number = end > i + 1 && strchr("0123456789.", (int)out->pieces[i + 1].character) && (end == count || out->pieces[end].character == ',');
-        if (opens_cell && (character == '=' || character == '@' || ((character == '+' || character == '-') && !is_number)))
+        const bool is_number = end > i + 1 &&
+                               strchr("0123456789.", (int)out->pieces[i + 1].character) &&
+                               (end == count || out->pieces[end].character == ',');
+        if (opens_cell && (character == '=' || character == '@' ||
+                           ((character == '+' || character == '-') && !is_number)))
             out->pieces[i].is_escaped = true;
-        opens_cell = character == ',' || character == ';' || (opens_cell && (character == ' ' || character == '"'));
+        opens_cell = character == ',' || character == ';' ||
+                     (opens_cell && (character == ' ' || character == '"'));
     }
 }
 

@@ -29,7 +29,8 @@ static bool starts_with_statement(ht_bytes text)
         return true;
     if (!ht_is_letter(text.data[at]))
         return false;
-    while (at < text.size && (ht_is_letter(text.data[at]) || strchr("0123456789$%!# ", text.data[at])))
+    while (at < text.size &&
+           (ht_is_letter(text.data[at]) || strchr("0123456789$%!# ", text.data[at])))
         at++;
     return at < text.size && (text.data[at] == TOKEN_EQUALS || text.data[at] == '(');
 }
@@ -40,16 +41,22 @@ static void check_targets(proofreader *p, const ht_line *line, ht_bytes text)
     for (size_t at = 0; at < text.size && (at == 0 || text.data[at - 1] == ','); at++) {
         unsigned long number = 0;
         for (; at < text.size && (ht_is_digit(text.data[at]) || text.data[at] == ' '); at++)
-            number = text.data[at] == ' ' ? number : ht_min(10 * number + text.data[at] - '0', UINT16_MAX);
-        if (number > 0 && !(p->exists[number / 8] >> number % 8 & 1) && p->warnings++ < MOST_WARNINGS)
-            ht_warn(p->options, "line %zu: BASIC line %u jumps to %lu, and there is no such line", line->typed_at, line->number, number);
+            number = text.data[at] == ' ' ? number
+                                          : ht_min(10 * number + text.data[at] - '0', UINT16_MAX);
+        if (number > 0 && !(p->exists[number / 8] >> number % 8 & 1) &&
+            p->warnings++ < MOST_WARNINGS)
+            ht_warn(p->options, "line %zu: BASIC line %u jumps to %lu, and there is no such line",
+                    line->typed_at, line->number, number);
     }
 }
 
 static void check_line(proofreader *p, const ht_line *line, ht_bytes text)
 {
     if (!starts_with_statement(text) && p->warnings++ < MOST_WARNINGS)
-        ht_warn(p->options, "line %zu: BASIC line %u starts with no statement, so it cannot run; if it is a title, put # before it", line->typed_at, line->number);
+        ht_warn(p->options,
+                "line %zu: BASIC line %u starts with no statement, so it cannot run; if it is a "
+                "title, put # before it",
+                line->typed_at, line->number);
     ht_mode mode = HT_MODE_CODE;
     while (text.size > 0) {
         const ht_step step = ht_detokenise_step(p->dialect, &mode, text);
@@ -65,7 +72,8 @@ void ht_proofread(const ht_lines *lines, ht_dialect dialect, const ht_format_opt
     proofreader p = {.options = options, .dialect = dialect};
     for (const ht_line *line = lines->lines; line && line < lines->lines + lines->count; line++)
         p.exists[(uint16_t)line->number / 8] |= (uint8_t)(1 << line->number % 8);
-    for (size_t i = 0; i < lines->count && dialect != HT_DIALECT_LEVEL1 && !lines->bytes.failed; i++)
+    for (size_t i = 0; i < lines->count && dialect != HT_DIALECT_LEVEL1 && !lines->bytes.failed;
+         i++)
         check_line(&p, &lines->lines[i], ht_lines_text(lines, i));
     if (p.warnings > MOST_WARNINGS)
         ht_warn(options, "%d more places cannot run", p.warnings - MOST_WARNINGS);
@@ -77,7 +85,8 @@ bool ht_has_binary_numbers(const ht_lines *lines)
     for (size_t i = 0; i < lines->count && !lines->bytes.failed; i++) {
         ht_bytes text = ht_lines_text(lines, i);
         ht_mode mode = HT_MODE_CODE;
-        while (text.size > 0 && (mode != HT_MODE_CODE || text.data[0] < 0x0E || text.data[0] >= ' '))
+        while (text.size > 0 &&
+               (mode != HT_MODE_CODE || text.data[0] < 0x0E || text.data[0] >= ' '))
             text = ht_bytes_from(text, ht_detokenise_step(HT_DIALECT_LEVEL2, &mode, text).size);
         count += text.size > 0;
     }

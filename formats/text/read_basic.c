@@ -49,7 +49,8 @@ static const char *objection(ht_dialect dialect, ht_mode mode, ht_symbol symbol)
         return NULL;
     if (symbol.code == (is_level1 ? '\r' : 0))
         return "this byte ends a line on the machine, so no line can hold it";
-    if (symbol.code >= HT_TOKEN_FIRST && !(symbol.flags & HT_SYMBOL_RAW) && mode == HT_MODE_CODE && !is_level1)
+    if (symbol.code >= HT_TOKEN_FIRST && !(symbol.flags & HT_SYMBOL_RAW) && mode == HT_MODE_CODE &&
+        !is_level1)
         return "a block graphic outside a string would be stored as a keyword; is a quote missing?";
     return NULL;
 }
@@ -65,7 +66,9 @@ static ht_result tokenise(const ht_section *section, size_t at, ht_buffer *outpu
             return ht_fail(error, HT_ERROR_INPUT, "line %zu, column %u: %s", line->line,
                            (unsigned)line->symbols[at].column, cause);
         if (mode == HT_MODE_CODE && line->symbols[at].flags & HT_SYMBOL_ACCENT && !has_accent++)
-            ht_warn(section->options, "line %zu, column %u: a variable's name cannot have an accent", line->line, (unsigned)line->symbols[at].column);
+            ht_warn(section->options,
+                    "line %zu, column %u: a variable's name cannot have an accent", line->line,
+                    (unsigned)line->symbols[at].column);
         ht_step step = ht_tokenise_step(dialect, &mode, line->symbols + at, line->count - at);
         ht_buffer_append(output, step.bytes, step.size);
         at += step.typed;
@@ -78,7 +81,8 @@ static unsigned highest_number(const ht_section *section)
     return section->heading.keeps_order ? UINT16_MAX : ht_highest_line_number(section->machine);
 }
 
-static ht_result enter_line(ht_section *section, ht_bytes text, size_t number, ht_lines *lines, ht_error *error)
+static ht_result enter_line(ht_section *section, ht_bytes text, size_t number, ht_lines *lines,
+                            ht_error *error)
 {
     const ht_symbols *symbols = &section->symbols;
     const size_t last_number = section->reader.number;
@@ -153,7 +157,8 @@ static void settle_lines(const ht_section *section, ht_lines *lines)
 }
 
 /* Notes the first line above the program in `*title`. */
-static ht_result enter_any(ht_section *section, ht_bytes text, size_t number, ht_lines *lines, size_t *title, ht_error *error)
+static ht_result enter_any(ht_section *section, ht_bytes text, size_t number, ht_lines *lines,
+                           size_t *title, ht_error *error)
 {
     const uint8_t *first = ht_trim(text).data;
     if (ht_is_digit(*first))
@@ -173,7 +178,8 @@ static ht_result enter_lines(ht_section *section, ht_lines *lines, ht_error *err
     ht_unwrapper unwrapper = ht_unwrapper_of(section);
     ht_result result = HT_OK, own = HT_OK;
     size_t title = 0, number = 0, errors = 0;
-    for (ht_bytes text; (own == HT_OK || own == HT_ERROR_INPUT) && errors < MOST_ERRORS && ht_unwrap_next(&unwrapper, &text, &number);) {
+    for (ht_bytes text; (own == HT_OK || own == HT_ERROR_INPUT) && errors < MOST_ERRORS &&
+                        ht_unwrap_next(&unwrapper, &text, &number);) {
         ht_error later;
         own = enter_any(section, text, number, lines, &title, result == HT_OK ? error : &later);
         if (own != HT_OK && errors++ > 0)
@@ -183,7 +189,10 @@ static ht_result enter_lines(ht_section *section, ht_lines *lines, ht_error *err
     lines->bytes.failed |= unwrapper.line.failed;
     ht_buffer_free(&unwrapper.line);
     if (unwrapper.joins > 0)
-        ht_warn(section->options, "line %zu: it is joined to the line above, as it looks wrapped (%zu in all); check the listing", unwrapper.first_join, unwrapper.joins);
+        ht_warn(section->options,
+                "line %zu: it is joined to the line above, as it looks wrapped (%zu in all); check "
+                "the listing",
+                unwrapper.first_join, unwrapper.joins);
     if (title && !lines->count && result == HT_OK && !lines->bytes.failed)
         return ht_fail(error, HT_ERROR_INPUT,
                        "line %zu, column 1: no line has a number, so this is no BASIC program",

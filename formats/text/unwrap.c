@@ -58,14 +58,16 @@ ht_unwrapper ht_unwrapper_of(ht_section *section)
     ht_line_reader reader = section->reader;
     size_t longest = 0, broken = 0, last = 0;
     for (ht_bytes line; ht_next_line(&reader, &line) && !ht_is_heading(line);) {
-        const bool is_note = ht_trim(line).data[0] == '#' || ht_bytes_start_with(line, HT_LOST_NUMBER);
+        const bool is_note =
+            ht_trim(line).data[0] == '#' || ht_bytes_start_with(line, HT_LOST_NUMBER);
         const bool is_numbered = opening_of(line).digits > 0;
         if (!is_numbered && !is_note && !is_prompt(line) && last > broken)
             broken = last;
         last = is_note || (!is_numbered && longest == 0) ? 0 : characters(line);
         longest = last > longest ? last : longest;
     }
-    return (ht_unwrapper){section, broken >= NARROWEST && broken + TRIMMED >= longest ? longest : 0, 0, 0, {0}};
+    return (ht_unwrapper){
+        section, broken >= NARROWEST && broken + TRIMMED >= longest ? longest : 0, 0, 0, {0}};
 }
 
 static bool has_odd_quotes(ht_bytes text)
@@ -84,25 +86,28 @@ static bool continues(const ht_unwrapper *u, size_t size, ht_bytes next)
     const bool is_full = u->width > 0 && size + TRIMMED >= u->width;
     const bool closes = has_odd_quotes(line) && has_odd_quotes(next);
     const bool dangles = strchr(",:+-*/(=<>", line.data[line.size - 1]) && !has_odd_quotes(line);
-    if (own.digits == 0 || ht_is_heading(next) || ht_is_damage_note(next) || ht_bytes_start_with(next, HT_LOST_NUMBER) ||
-        ht_bytes_start_with(next, "```"))
+    if (own.digits == 0 || ht_is_heading(next) || ht_is_damage_note(next) ||
+        ht_bytes_start_with(next, HT_LOST_NUMBER) || ht_bytes_start_with(next, "```"))
         return false;
     if (other.digits == 0 && ht_trim(next).data[0] == '#')
         return closes || (is_full && size == u->width);
     if (other.digits == 0)
-        return (is_full && (size == u->width || !is_prompt(next))) || (!is_prompt(next) && (closes || dangles));
+        return (is_full && (size == u->width || !is_prompt(next))) ||
+               (!is_prompt(next) && (closes || dangles));
     const bool may_open = other.number > own.number && ht_opens_statement(ht_trim(other.rest));
     if (is_full && size == u->width)
         return !may_open;
     /* Our own listings have a space after each number, except on Level I. */
-    const bool is_ours = ht_bytes_start_with(other.rest, " ") || u->section->machine == HT_MACHINE_LEVEL1;
+    const bool is_ours =
+        ht_bytes_start_with(other.rest, " ") || u->section->machine == HT_MACHINE_LEVEL1;
     return !is_ours && (closes || dangles) && !ht_opens_statement(other.rest);
 }
 
 static bool next_part(ht_unwrapper *u, ht_bytes *part)
 {
     while (ht_section_next(u->section, part)) {
-        const bool is_typed = ht_bytes_start_with(*part, ">") && opening_of(ht_bytes_from(*part, 1)).digits > 0;
+        const bool is_typed =
+            ht_bytes_start_with(*part, ">") && opening_of(ht_bytes_from(*part, 1)).digits > 0;
         *part = ht_bytes_from(*part, is_typed);
         if (!is_prompt(*part))
             return true;

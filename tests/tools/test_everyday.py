@@ -41,7 +41,7 @@ class Listings(Case):
         text = "5 KIS DEMO\n10 SZÁM=1\n20 ON A GOSUB 10,77\n30 ON ERROR GOTO 0\n"
         messages = self.httape("list", self.put("a.bas", text)).messages
         self.assertRegex(messages, "(?s)line 2, column 6: a variable.*line 5 starts with no.*to 77,")
-        self.assertEqual(len(messages.splitlines()), 3)
+        self.assertEqual(len(messages.splitlines()), 4)
 
     def test_all_errors_show_in_one_run(self) -> None:
         messages = self.httape("list", self.put("a.bas", "10 CLS\nA\n20 CLS\nB\n"), status=2).messages
@@ -90,7 +90,8 @@ class Audio(Case):
             self.skipTest("needs ffmpeg")
         for name, file in ("a", SYSTEM), ("b", OTHER):
             source = self.put(f"{name}-in.wav", wav([0] * RATE_HZ + signal(file)))
-            subprocess.run(["ffmpeg", "-v", "error", "-i", source, "-ar", "44100", *options, f"{name}.{kind}"], check=True)
+            words = ["ffmpeg", "-v", "error", "-i", source, "-ar", "44100", *options, f"{name}.{kind}"]
+            subprocess.run(words, check=True)
         return [Path(f"{name}.{kind}").read_bytes() for name in "ab"]
 
     def test_joined_wav_files_are_read_whole_from_a_file_or_a_pipe(self) -> None:
@@ -127,7 +128,8 @@ class Audio(Case):
         samples = signal(SYSTEM)
         head = struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", 0, b"WAVE", b"fmt ", 16, 3, 1, RATE_HZ,
                            4 * RATE_HZ, 4, 32, b"data", 0)
-        self.assertIn(crc(SYSTEM), self.httape("info", "-", input=head + struct.pack(f"<{len(samples)}f", *samples)).text)
+        floats = struct.pack(f"<{len(samples)}f", *samples)
+        self.assertIn(crc(SYSTEM), self.httape("info", "-", input=head + floats).text)
 
 
 class Output(Case):

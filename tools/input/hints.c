@@ -18,7 +18,8 @@ static const char HEADERLESS[] =
 static const struct hint INPUT_HINTS[] = {
     {"raw pcm ", HEADERLESS},
     {"aup aup3 ", "this is an Audacity project; export its audio as WAV or FLAC"},
-    {"doc docx odt rtf pages pdf ", "this is a word processor's file; save it as plain text (.txt)"},
+    {"doc docx odt rtf pages pdf ",
+     "this is a word processor's file; save it as plain text (.txt)"},
     {"zip 7z rar gz tgz ", "this is an archive; unpack it first"},
     {"dsk dmk jv1 jv3 ", "this is a disk image; copy the program out of it first"},
     {0},

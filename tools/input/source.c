@@ -182,7 +182,8 @@ static bool open_converted(struct reading *reading, ht_audio **audio)
     const char *path = source->audio_paths[source->takes];
     char *scratch = NULL;
     const int fd = path ? temporary_create(NULL, &scratch) : -1;
-    const bool opened = fd >= 0 && ffmpeg_convert(path, fd) && ht_audio_open(scratch, audio, NULL) == HT_OK;
+    const bool opened =
+        fd >= 0 && ffmpeg_convert(path, fd) && ht_audio_open(scratch, audio, NULL) == HT_OK;
     if (fd >= 0)
         close(fd);
     if (!opened) {
@@ -232,7 +233,8 @@ static void finish_recording(struct source *source, int fd, const char *path)
         source->incomplete = true;
     }
     if (llabs(size - limit) < 1 << 16)
-        complain("%s: warning: it ends at 2 GiB, where many recorders stop; the tape may go on", path);
+        complain("%s: warning: it ends at 2 GiB, where many recorders stop; the tape may go on",
+                 path);
 }
 
 static bool read_tapped(struct reading *reading, int copy_fd, ht_error *error)

@@ -15,8 +15,9 @@ bool ffmpeg_convert(const char *path, int fd)
 {
     /* No shell sees the name, and a file that names other sources cannot reach the network. */
     char *input = text_format("file:%s", path);
-    const char *words[] = {"ffmpeg", "-nostdin", "-v", "quiet", "-protocol_whitelist", "file", "-i", input,
-                           "-vn", "-c:a", "pcm_s16le", "-f", "wav", "-", NULL};
+    const char *words[] = {"ffmpeg",    "-nostdin", "-v",  "quiet", "-protocol_whitelist",
+                           "file",      "-i",       input, "-vn",   "-c:a",
+                           "pcm_s16le", "-f",       "wav", "-",     NULL};
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);

@@ -70,8 +70,9 @@ static int named_descriptor(const char *path)
     char *folder = text_format("%.*s.", (int)(path_base(path) - path), path), *end = NULL;
     const long fd = strtol(path_base(path), &end, 10);
     struct stat status, own;
-    const bool is_own = *path_base(path) && !*end && stat(folder, &status) == 0 && stat("/dev/fd", &own) == 0 &&
-                        status.st_dev == own.st_dev && status.st_ino == own.st_ino;
+    const bool is_own = *path_base(path) && !*end && stat(folder, &status) == 0 &&
+                        stat("/dev/fd", &own) == 0 && status.st_dev == own.st_dev &&
+                        status.st_ino == own.st_ino;
     free(folder);
     return is_own && fd <= INT_MAX ? (int)fd : -1;
 }
@@ -81,15 +82,19 @@ static char *follow_links(const char *path)
 {
     char *now = text_format("%s", path), link[4096];
     ssize_t size = 0;
-    for (int hops = 0; hops < MOST_LINKS && named_descriptor(now) < 0 && (size = readlink(now, link, sizeof link)) > 0; hops++) {
-        char *next = text_format("%.*s%.*s", link[0] == '/' ? 0 : (int)(path_base(now) - now), now, (int)size, link);
+    for (int hops = 0; hops < MOST_LINKS && named_descriptor(now) < 0 &&
+                       (size = readlink(now, link, sizeof link)) > 0;
+         hops++) {
+        char *next = text_format("%.*s%.*s", link[0] == '/' ? 0 : (int)(path_base(now) - now), now,
+                                 (int)size, link);
         free(now);
         now = next;
     }
     return now;
 }
 
-/* The open descriptor that a path leads to, or -1. Its file is the caller's, and is not replaced. */
+/* The open descriptor that a path leads to, or -1. Its file is the caller's, and is not replaced.
+ */
 static int descriptor_of(const char *path)
 {
     if (is_standard_stream(path))
@@ -183,7 +188,8 @@ static bool move_into_place(const struct output *output)
     struct stat old;
     if (stat(output->target, &old) == 0) {
         /* Only root can give a file away; others may still keep its group. */
-        const bool is_kept = fchown(output->fd, old.st_uid, old.st_gid) == 0 || fchown(output->fd, (uid_t)-1, old.st_gid) == 0;
+        const bool is_kept = fchown(output->fd, old.st_uid, old.st_gid) == 0 ||
+                             fchown(output->fd, (uid_t)-1, old.st_gid) == 0;
         fchmod(output->fd, old.st_mode & (is_kept ? 0777 : 0707));
     }
     bool stored = fsync(output->fd) == 0 || errno == EINVAL || errno == ENOTSUP;

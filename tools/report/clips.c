@@ -30,9 +30,8 @@ ht_audio *report_reopen(const report_subject *subject, size_t take)
     const char *const *paths = subject->replays ? subject->replays : subject->inputs;
     struct stat status;
     ht_audio *audio = NULL;
-    if (subject->decoder && take < subject->input_count &&
-        !is_standard_stream(paths[take]) && stat(paths[take], &status) == 0 &&
-        S_ISREG(status.st_mode))
+    if (subject->decoder && take < subject->input_count && !is_standard_stream(paths[take]) &&
+        stat(paths[take], &status) == 0 && S_ISREG(status.st_mode))
         (void)ht_audio_open(paths[take], &audio, NULL);
     return audio;
 }

@@ -61,7 +61,8 @@ static void put_take(FILE *page, const report_subject *subject, unsigned take)
     ht_audio *audio = report_reopen(subject, take);
     if (audio)
         fprintf(page, ",\"rate\":%.0f,\"channels\":%u,\"seconds\":%.2f", ht_audio_rate_hz(audio),
-                ht_audio_channels(audio), fmax((double)ht_audio_frames(audio), 0) / ht_audio_rate_hz(audio));
+                ht_audio_channels(audio),
+                fmax((double)ht_audio_frames(audio), 0) / ht_audio_rate_hz(audio));
     ht_audio_destroy(audio);
     if (subject->decoder)
         put_recording(page, subject->decoder, take);
