@@ -116,6 +116,12 @@ int ht_layout_end(const ht_layout *layout)
     return last ? ht_clamp_int((int)(last->at + last->span), 0, layout->bits.count) : 0;
 }
 
+/* Junk between blocks may be what a joint has put there. */
+static bool is_junk(const ht_layout *l, const ht_piece *piece)
+{
+    return piece->role == HT_PIECE_FILLER && l->grammar == &ht_system_grammar;
+}
+
 /* Each piece that is known to start a byte, at a cell that was heard. Returns how many. */
 static int find_anchors(const ht_layout *l, ht_anchor *anchors)
 {
@@ -123,8 +129,8 @@ static int find_anchors(const ht_layout *l, ht_anchor *anchors)
     for (const ht_piece *piece = l->pieces.at; piece < l->pieces.at + l->pieces.count; piece++) {
         const ht_placed *first = &l->bits.at[ht_clamp_int((int)piece->at, 0, l->bits.count - 1)];
         const bool counted = piece->counted || piece->size == 0;
-        if (piece->role == HT_PIECE_FILLER && l->grammar == &ht_system_grammar)
-            continue; /* junk between blocks may be what a joint has put there */
+        if (is_junk(l, piece))
+            continue;
         if (piece->placed && !first->cell.erased)
             anchors[count++] = (ht_anchor){first->source, 0};
         if (count > 0 && anchors[count - 1].bytes >= 0)
@@ -178,7 +184,8 @@ static void cut_repeats(const ht_cells *cells, const ht_anchor *anchors, int cou
 static bool is_in_step(const ht_layout *l)
 {
     for (const ht_piece *piece = l->pieces.at; piece < l->pieces.at + l->pieces.count; piece++) {
-        if (piece->span != piece->size * l->soft.stride || piece->at % l->soft.stride != 0)
+        if (piece->span != piece->size * l->soft.stride || piece->at % l->soft.stride != 0 ||
+            is_junk(l, piece))
             return false;
     }
     return true;

@@ -44,9 +44,10 @@ static ht_result chain_read(ht_audio *audio, float *samples, size_t frames, size
                             ht_error *error)
 {
     chain *c = audio->state;
-    ht_result result =
-        c->sound.reader ? HT_OK : ht_fail(error, HT_ERROR_IO, "cannot be read any more");
+    ht_result result = HT_OK;
     while (result == HT_OK) {
+        if (!c->sound.reader)
+            return ht_fail(error, HT_ERROR_IO, "cannot be read any more");
         result = c->sound.reader->read(&c->sound, samples, frames, got, error);
         c->sound.position += (int64_t)*got;
         if (result != HT_OK || *got > 0 || c->current + 1 == c->count)

@@ -15,7 +15,6 @@ enum {
 };
 
 static const float SURE_ENOUGH = 2e-5F; /* wrong bits to expect in a slice */
-static const float PLAIN_DOUBT = 0.01F;
 static const float FITS_WELL = 0.03F;
 static const float HISS_COLOUR =
     1.9F; /* the prediction gain of hiss that the conditioner has shaped, at most */
@@ -79,7 +78,6 @@ static bool is_troubled(const slices *fits, int slice, float poor)
 {
     const ht_fit *fit = &fits->at[slice];
     return slice >= fits->count || fit->heard < 0.8F || fit->misfit > poor ||
-           fit->doubt > PLAIN_DOUBT ||
            (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
 }
 
@@ -99,10 +97,7 @@ static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
     const bool is_hiss = leaves_hiss(r);
     int frames = 0, troubled = 0, slice = 0;
     for (int64_t at = r->cursor; at < to; at += SLICE, slice++) {
-        const bool is_data =
-            slice < fits->count && fits->at[slice].varied && fits->at[slice].heard > 0.8F;
-        const ht_sound heard = sound_at(r, at),
-                       sound = is_data && heard == HT_SOUND_TONE ? HT_SOUND_BROAD : heard;
+        const ht_sound sound = sound_at(r, at);
         if (slice < fits->count && fits->at[slice].varied && fits->at[slice].misfit < FITS_WELL / 2)
             state->clean_until = at + SLICE;
         state->kept_until =

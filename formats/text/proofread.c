@@ -70,8 +70,10 @@ static void check_line(proofreader *p, const ht_line *line, ht_bytes text)
 void ht_proofread(const ht_lines *lines, ht_dialect dialect, const ht_format_options *options)
 {
     proofreader p = {.options = options, .dialect = dialect};
-    for (const ht_line *line = lines->lines; line && line < lines->lines + lines->count; line++)
-        p.exists[(uint16_t)line->number / 8] |= (uint8_t)(1 << line->number % 8);
+    for (size_t i = 0; i < lines->count; i++) {
+        const uint16_t number = (uint16_t)lines->lines[i].number;
+        p.exists[number / 8] |= (uint8_t)(1 << number % 8);
+    }
     for (size_t i = 0; i < lines->count && dialect != HT_DIALECT_LEVEL1 && !lines->bytes.failed;
          i++)
         check_line(&p, &lines->lines[i], ht_lines_text(lines, i));
