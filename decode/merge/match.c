@@ -111,8 +111,10 @@ static bool is_echo_of(const ht_copy *echo, const ht_copy *loud)
     /* Two programs may share a few statements, and nothing else be compared. */
     const int heard = heard_body(echo);
     const bool apart = echo->from_s > loud->to_s || echo->to_s < loud->from_s;
+    bool failed = false; /* then both are kept */
     return agreement.conflicts == 0 && agreement.agreed >= FEWEST_AGREED &&
-           agreement.agreed >= heard / 2 && !(echo->headed && echo->complete && apart);
+           agreement.agreed >= heard / 2 && !(echo->headed && echo->complete && apart) &&
+           !are_two(echo, loud, &agreement, &failed) && !failed;
 }
 
 /* The echo goes, be it the copy or one of the take's. Returns true if it was the copy. */
