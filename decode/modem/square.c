@@ -255,12 +255,12 @@ static void find_margins(ht_pass *pass, const float *model)
     for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
         ht_decision *cell = &path->at[k];
         float least = weakest_pair(pass, &row, k, from, ends[k]);
-        if (!ht_follows(path, k + 1) || !cell[1].heard || !ht_follows(path, k + 2) ||
-            !cell[2].heard) {
-            least = ht_minf(least, margin_at_end(pass, cell));
-            cell->residual =
-                ht_minf(cell->residual, ht_square(cell->level / 6)); /* that is no click */
-        }
+        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard ||
+                             !ht_follows(path, k + 2) || !cell[2].heard;
+        least = is_last ? ht_minf(least, margin_at_end(pass, cell)) : least;
+        /* What follows a last cycle is no click on it. In biphase it may be the cell's own half. */
+        if (is_last && pass->estimate->middle[0] != 1)
+            cell->residual = ht_minf(cell->residual, ht_square(cell->level / 6));
         cell->value = (cell->bit ? 1.0F : -1.0F) * ht_maxf(cell->level + least, cell->level / 100);
     }
     pass->variance_scale = 1.1F * row.squares / row.pairs;
