@@ -173,8 +173,8 @@ static void spread_doubt(ht_pass *pass)
                            own);
             cell->llr = cell->heard ? copysignf(ht_minf(most, surest), cell->llr) : cell->llr;
             const bool is_amid = k + 3 < path->count && cell[1].heard && cell[2].heard &&
-                                 cell[3].heard && !cell[1].broken && !cell[2].broken &&
-                                 !cell[3].broken;
+                                 cell[3].heard &&
+                                 cell[3].time - cell->time < 4 * cell->length + 3 * e->length[0];
             most = most < BENT_BELOW_NATS && is_amid ? most : INFINITY;
         }
     }
