@@ -159,8 +159,10 @@ static float surest_in_noise(const ht_path *path)
 
 /* A square path that is wrong at one cell may be wrong beside it too, where it was bent to fit. So
  * each cell away from a weak one adds only so much. A run of biphase ones fits in either phase. */
-static void spread_doubt(ht_pass *pass)
+void ht_spread_doubt(ht_pass *pass)
 {
+    if (pass->estimate->modem->modulation->zero == 0)
+        return;
     ht_path *path = &pass->path;
     const ht_estimate *e = pass->estimate;
     const float surest = surest_in_noise(path);
@@ -187,6 +189,4 @@ void ht_weigh(ht_pass *pass)
         if (cell->heard)
             weigh_cell(pass, &c, cell);
     }
-    if (pass->estimate->modem->modulation->zero != 0)
-        spread_doubt(pass);
 }

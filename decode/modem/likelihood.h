@@ -22,4 +22,7 @@ void ht_track_gain(ht_pass *pass, float scale);
 /* Once the modem has observed the cells: their ratios, and with those their bits. */
 void ht_weigh(ht_pass *pass);
 
+/* Once a path is final: lowers the ratios beside weak cells. Fits are compared without it. */
+void ht_spread_doubt(ht_pass *pass);
+
 #endif

@@ -1,4 +1,5 @@
 /* From the decisions of a pass to the cells of a stream. */
+#include "decode/modem/likelihood.h"
 #include "decode/receiver/state.h"
 
 #include "decode/dsp/smooth.h"
@@ -90,6 +91,7 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
     const ht_path *path = &w.pass->path;
     if (r->setup.tuning->refits)
         ht_refit(w.pass, r->work->spare, (int)(r->cursor - w.origin), (int)(to - w.origin));
+    ht_spread_doubt(w.pass);
     const float *paces = smooth_paces(w.pass);
     const float peak = ht_largest_magnitude(e->response, HT_TAPS), speed = ht_speed_of(e);
     const double origin = (double)w.origin, unit = ht_unit(e);
