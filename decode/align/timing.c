@@ -271,13 +271,6 @@ static float hole_weight(const ht_timing *t, int k, int slip)
     return chance * on_time(late - (float)slip, spread);
 }
 
-/* Where cells differ in length, a short silence may have stood for a part of one. */
-static float shortened(const ht_timing *t, int k)
-{
-    const bool seam = cell_of(t, k)->seam && t->steps[k].cell > 0;
-    return !t->even && seam && late_by_time(t, t->steps[k].cell) < 2 ? t->steps[k].inside : 0;
-}
-
 float ht_step_weight(const ht_timing *timing, int k, int phase, int slip, float *harm)
 {
     const ht_timing *t = timing;
@@ -286,7 +279,7 @@ float ht_step_weight(const ht_timing *timing, int k, int phase, int slip, float 
     /* A joint makes no long silence, unless one is put in as well. */
     const float silence = step->late > 2 ? any_length(step->late) / any_length(2) : 1;
     const float joint = t->joint * any_length(cut) * (cut > 0 ? 1 : 0.3F) * silence;
-    const float hole = hole_weight(t, k, slip) + (slip == 0 ? shortened(t, k) : 0);
+    const float hole = hole_weight(t, k, slip);
     float weight = joint + hole;
     if (harm)
         *harm = joint * ht_minf(3 * fabsf(cut), SPOILED) + hole * SPOILED;

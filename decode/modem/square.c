@@ -266,6 +266,21 @@ static void find_margins(ht_pass *pass, const float *model)
     pass->variance_scale = 1.1F * row.squares / row.pairs;
 }
 
+/* A biphase level that is left standing sags through the middle, and the path may squeeze a 1 out
+ * of that and run on into noise. The sag can make a 1 of a 0, but not the reverse. */
+static void doubt_sag(ht_pass *pass)
+{
+    ht_path *path = &pass->path;
+    for (int k = 0; k + 1 < path->count && pass->estimate->middle[0] == 1; k++) {
+        ht_decision *cell = &path->at[k];
+        const bool ends = !ht_follows(path, k + 2) || !cell[2].heard || !ht_follows(path, k + 3) ||
+                          !cell[3].heard;
+        const bool squeezed = cell->length < 0.85F * cell->pace * pass->estimate->length[1];
+        if (ends && cell->heard && cell->bit && squeezed && fabsf(cell[1].value) < cell->level / 10)
+            cell->value = -cell->level / 100;
+    }
+}
+
 static void observe(ht_pass *pass)
 {
     float *model = ht_signal_of(&pass->stores.modem[0]);
@@ -276,6 +291,7 @@ static void observe(ht_pass *pass)
     ht_track_noise(pass);
     ht_track_gain(pass, 0.5F);
     find_margins(pass, model);
+    doubt_sag(pass);
 }
 
 static const ht_modulation SQUARES = {.integrates = true,
