@@ -145,3 +145,8 @@ long ht_cells_total_ratio(const ht_cells *cells)
         total += abs(cells->at[i].llr);
     return total;
 }
+
+bool ht_cell_is_lowered(const ht_cell *cell)
+{
+    return cell->own * cell->llr > 0 && abs(cell->llr) < abs(cell->own);
+}

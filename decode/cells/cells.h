@@ -73,6 +73,9 @@ static inline int ht_stride(ht_machine machine)
 
 /* The chance that a bit with this ratio is wrong. */
 float ht_error_chance(int llr);
+
+/* Whether it reads as it did alone, but less surely. */
+bool ht_cell_is_lowered(const ht_cell *cell);
 /* Lowers a cell's ratio, given the chance that it is wrong for another reason than noise. */
 void ht_cell_doubt(ht_cell *cell, float chance);
 

@@ -76,11 +76,6 @@ static void allow_flip(readings *r, int index, uint8_t effect, double odds)
     }
 }
 
-static bool is_lowered(const ht_cell *cell)
-{
-    return cell->own * cell->llr > 0 && abs(cell->llr) < abs(cell->own);
-}
-
 /* Where the alignment doubts more bits than a joint can spoil, it doubts their place. They are
  * then wrong together, which is one fault and not many. Returns its chance, or 0. */
 static double slip_chance(const ht_summed *sum)
@@ -88,7 +83,7 @@ static double slip_chance(const ht_summed *sum)
     int count = 0;
     double chance = 0;
     for (const ht_placed *bit = sum->bits; bit < sum->bits + 8 * sum->count; bit++) {
-        if (!is_lowered(&bit->cell) || abs(bit->cell.llr) >= SUSPECT_BELOW / 2)
+        if (!ht_cell_is_lowered(&bit->cell) || abs(bit->cell.llr) >= SUSPECT_BELOW / 2)
             continue;
         count++;
         chance = fmax(chance, 2 * (ht_error_chance(abs(bit->cell.llr)) -
@@ -105,7 +100,8 @@ double ht_checksum_repair(const ht_summed *sum)
     double fault = sum->unseen + slip;
     for (int bit = 0; bit < 8 * sum->count; bit++) {
         const ht_cell *cell = &sum->bits[bit].cell;
-        consider(&s, (suspect){bit, abs(slip > 0 && is_lowered(cell) ? cell->own : cell->llr)});
+        consider(&s,
+                 (suspect){bit, abs(slip > 0 && ht_cell_is_lowered(cell) ? cell->own : cell->llr)});
         fault += sum->bits[bit].miscount;
     }
     readings r = {0};

@@ -63,8 +63,7 @@ static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
         mark.bit_delay_us[i] = (int16_t)ht_clamp(delay_us, INT16_MIN, INT16_MAX);
         /* A bit whose place is in doubt is no surer than that. */
         const ht_cell *cell = &bits[i].cell;
-        const bool is_lowered = cell->own * cell->llr > 0 && abs(cell->llr) < abs(cell->own);
-        mark.llr[i] = (int8_t)(is_lowered ? cell->llr : cell->own);
+        mark.llr[i] = (int8_t)(ht_cell_is_lowered(cell) ? cell->llr : cell->own);
     }
     return mark;
 }
