@@ -231,6 +231,13 @@ static float margin_at_end(const ht_pass *pass, const ht_decision *cell)
     return pass->estimate->middle[0] == 1 ? ht_minf(timing, bent) : timing;
 }
 
+/* Whether fewer than two cells are heard after it in its run. */
+static bool is_near_end(const ht_path *path, int k)
+{
+    return !ht_follows(path, k + 1) || !path->at[k + 1].heard || !ht_follows(path, k + 2) ||
+           !path->at[k + 2].heard;
+}
+
 static void find_margins(ht_pass *pass, const float *model)
 {
     ht_path *path = &pass->path;
@@ -255,8 +262,7 @@ static void find_margins(ht_pass *pass, const float *model)
     for (int k = 0, from = 0; k < path->count; from = ends[k++]) {
         ht_decision *cell = &path->at[k];
         float least = weakest_pair(pass, &row, k, from, ends[k]);
-        const bool is_last = !ht_follows(path, k + 1) || !cell[1].heard ||
-                             !ht_follows(path, k + 2) || !cell[2].heard;
+        const bool is_last = is_near_end(path, k);
         least = is_last ? ht_minf(least, margin_at_end(pass, cell)) : least;
         /* What follows a last cycle is no click on it. In biphase it may be the cell's own half. */
         if (is_last && pass->estimate->middle[0] != 1)
@@ -273,8 +279,7 @@ static void doubt_sag(ht_pass *pass)
     ht_path *path = &pass->path;
     for (int k = 0; k + 1 < path->count && pass->estimate->middle[0] == 1; k++) {
         ht_decision *cell = &path->at[k];
-        const bool ends = !ht_follows(path, k + 2) || !cell[2].heard || !ht_follows(path, k + 3) ||
-                          !cell[3].heard;
+        const bool ends = is_near_end(path, k + 1);
         const bool squeezed = cell->length < 0.85F * cell->pace * pass->estimate->length[1];
         if (ends && cell->heard && cell->bit && squeezed && fabsf(cell[1].value) < cell->level / 10)
             cell->value = -cell->level / 100;
