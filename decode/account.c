@@ -53,7 +53,7 @@ typedef struct {
     int comb;                  /* of steady sound with a clock in it */
     int points, broad, combed; /* all of the stretch's, and those that are broad or have a comb */
     int changes;               /* since the last steady point */
-    float tone_power;
+    float tone_power, tone_breadth; /* at its narrowest */
 } listening;
 
 /* However distorted, a file is a tone that turns into a steady rush, or pulses with their comb of
@@ -62,18 +62,22 @@ static void hear_point(listening *l, const ht_survey *survey, const ht_survey_po
                        const ht_reading *reading)
 {
     const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
-    const float power = point->traits.power;
+    const float power = point->traits.power, breadth = point->traits.breadth;
     const bool as_loud = power < 10 * l->tone_power && 8 * power > l->tone_power;
     l->points++;
     l->broad += sound == HT_SOUND_BROAD;
     l->changes = sound == HT_SOUND_CHANGING ? l->changes + 1 : 0;
     if (sound == HT_SOUND_TONE) {
-        l->tone = as_loud && l->data == 0 ? l->tone + 1 : 1;
+        l->tone = as_loud ? l->tone + 1 : 1;
         l->tone_power = power;
+        l->tone_breadth = l->tone > 1 ? fminf(l->tone_breadth, breadth) : breadth;
     } else if (l->changes > 2 || !as_loud) {
         l->tone = 0;
     }
-    l->data = sound == HT_SOUND_BROAD && l->tone >= TONE_POINTS ? l->data + 1 : 0;
+    /* A room may narrow the rush, and a run of equal bytes is a tone again. */
+    const bool is_rush =
+        sound == HT_SOUND_BROAD || (sound == HT_SOUND_TONE && breadth > 2 * l->tone_breadth);
+    l->data = l->tone >= TONE_POINTS ? l->data + is_rush : 0;
     const bool has_comb = sound != HT_SOUND_HISS && point->traits.lines > COMB_SHARE;
     l->comb = has_comb && l->changes < 2 ? l->comb + !l->changes : 0;
     l->combed += has_comb && !l->changes;

@@ -267,19 +267,33 @@ static void add_erased(ht_alignment *out, int count, int source, uint32_t from, 
 static void doubt_beside_flaw(const ht_timing *t, int k, const choice *c, ht_cell *last,
                               ht_cell *next)
 {
-    const bool is_hole = c->slip > 0 && t->steps[k].late > 0.5F && t->even;
+    const bool is_hole = c->slip > 0 && t->steps[k].late > 0.5F && t->even && !next->seam;
     if (last)
         ht_cell_doubt(last, is_hole && !last->blank ? c->harm / 400 : c->harm);
     if (!is_hole)
         ht_cell_doubt(next, c->harm / 4);
 }
 
+/* The chance that a cell was changed without a trace. Where cuts are seen, one of just the right
+ * length may have made a short cycle of a long one. */
+static float hidden_chance(const aligner *a)
+{
+    const ht_timing *t = a->timing;
+    float cuts = 0;
+    for (int k = 0; a->choices && t->hidden_by_cut > 0 && k < t->count; k++) {
+        const bool broke = t->cells->at[t->steps[k].cell].broken && !t->steps[k].quiet;
+        cuts += (float)((broke || a->choices[k].slip != 0) && ht_step_may_be_cut(t, k));
+    }
+    return t->hidden + cuts * t->hidden_by_cut;
+}
+
 /* Cells are misplaced together, so a small chance of that is counted once, where it arises. */
-static void doubt_place(const ht_timing *t, const choice *c, float before, ht_placed *placed)
+static void doubt_place(const ht_timing *t, const choice *c, float before, float hidden,
+                        ht_placed *placed)
 {
     const float misplaced = c->misplaced > PLAIN_DOUBT ? c->misplaced : 0;
     const bool may_hide = t->even ? placed->cell.blank : placed->cell.llr > 0;
-    const float chance = misplaced / 2 + (may_hide ? t->hidden : 0);
+    const float chance = misplaced / 2 + (may_hide ? hidden : 0);
     placed->miscount += misplaced == 0 ? ht_maxf(c->misplaced - before, 0) : 0;
     if (chance > NEGLIGIBLE)
         ht_cell_doubt(&placed->cell, chance);
@@ -288,6 +302,7 @@ static void doubt_place(const ht_timing *t, const choice *c, float before, ht_pl
 static void lay_out(const aligner *a, ht_alignment *out)
 {
     const ht_timing *t = a->timing;
+    const float hidden = hidden_chance(a);
     int surplus = 0;
     uint32_t end = 0;
     for (int k = 0; a->choices && k < t->count; k++) {
@@ -306,7 +321,7 @@ static void lay_out(const aligner *a, ht_alignment *out)
             surplus--;
             continue;
         }
-        doubt_place(t, c, k > 0 ? c[-1].misplaced : 0, &next);
+        doubt_place(t, c, k > 0 ? c[-1].misplaced : 0, hidden, &next);
         out->at[out->count++] = next;
         end = next.cell.tick;
     }

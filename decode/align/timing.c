@@ -142,7 +142,7 @@ static bool has_faded(const ht_timing *t, int k)
 /* What has happened once on a tape is likely to happen again. */
 static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
 {
-    float joints = 0, gaps = 0, pauses = 0, wiped = 0, notched = 0, cuts = 0;
+    float joints = 0, gaps = 0, pauses = 0, wiped = 0, notched = 0;
     for (int k = 1; k < t->count; k++) {
         const ht_cell *cell = cell_of(t, k);
         const float late = t->steps[k].late;
@@ -155,8 +155,6 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
         pauses += (float)may_pause;
         gaps += (float)(late > GAP_FROM && !may_pause);
         joints += (float)(lasting_lateness(t, k) < -ODD_FROM * t->spread);
-        cuts +=
-            (float)(k > 2 && k + 4 < t->count && cell->broken && late < 2.5F && !has_faded(t, k));
         /* A hole of one cell inside a byte is a speck too. */
         wiped += (float)(t->even && !may_pause && fabsf(late - 1) < 3 * t->spread + t->gap);
     }
@@ -166,8 +164,8 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
     t->hole = tuning->hole + gaps / 2 / cells;
     t->pause = tuning->pause + (pauses + gaps / 2) / cells * (float)t->stride;
     t->hidden = tuning->hidden_speck * room * room * (wiped + (notched > 0 ? 0.3F : 0)) / cells;
-    if (!t->even) /* a cut of just the right length makes a short cycle of a long one */
-        t->hidden = tuning->hidden_speck * cuts / cells;
+    t->hidden = t->even ? t->hidden : 0;
+    t->hidden_by_cut = t->even ? 0 : tuning->hidden_speck / cells;
 }
 
 /* Student's t, with 9 degrees of freedom. */
@@ -246,6 +244,11 @@ bool ht_step_is_plain(const ht_timing *timing, int k)
     const ht_step *step = &timing->steps[k];
     return step->late < GAP_FROM && step->inside + step->between > 0.5F &&
            !cell_of(timing, k)->seam;
+}
+
+bool ht_step_may_be_cut(const ht_timing *timing, int k)
+{
+    return k > 2 && k + 4 < timing->count && timing->steps[k].late < 2.5F && !has_faded(timing, k);
 }
 
 /* Where cells differ in length, a misread one is read as two, or two as one. */

@@ -73,16 +73,28 @@ static void survey_cell(ht_survey_point *point, const ht_decision *d, float spee
     point->faintest = is_first ? level : ht_minf(point->faintest, level);
 }
 
-static bool has_seam(const ht_receiver *r, double from, double to)
+/* The samples of digital silence that were taken out between two positions. */
+static float silence_between(const ht_receiver *r, double from, double to)
 {
     const ht_mends *mends = r->setup.mends;
     const double from_s = own_seconds_at(r, from);
-    for (int i = ht_mends_before(mends, own_seconds_at(r, to));
-         i > 0 && mends->at[i - 1].at_s > from_s; i--) {
-        if (mends->at[i - 1].kind == HT_MEND_SILENCE)
-            return true;
+    double seconds = 0;
+    for (int i = ht_mends_before(mends, own_seconds_at(r, to)) - 1;
+         i >= 0 && mends->at[i].at_s > from_s; i--) {
+        if (mends->at[i].kind == HT_MEND_SILENCE)
+            seconds += mends->at[i].behind_s - (i > 0 ? mends->at[i - 1].behind_s : 0);
     }
-    return false;
+    return (float)(seconds * r->setup.rate_hz);
+}
+
+/* Silence may have been put in, or may have replaced the signal. If a short cycle and the silence in
+ * it make a long one, nothing tells which. */
+static bool may_be_shortened(const ht_receiver *r, const ht_decision *d, double position, float pace)
+{
+    const float *length = r->estimate.length, lacking = pace * (length[0] - length[1]);
+    const float reach = ht_unit(&r->estimate) / 2;
+    const float silence = silence_between(r, position - reach, position + d->length + reach);
+    return d->bit && silence > 0.6F * lacking && silence < 1.4F * lacking;
 }
 
 void ht_emit(ht_receiver *r, window w, int64_t to)
@@ -105,7 +117,11 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
         const float late =
             r->last.position < 0 ? INT16_MAX : (float)(position - r->last.end) / r->last.length;
         ht_cell cell = make_cell(w.pass, d, peak, late);
-        cell.seam = r->setup.mends->count > 0 && has_seam(r, r->last.position, position);
+        if (r->setup.mends->count > 0) {
+            cell.seam = silence_between(r, r->last.position, position) > 0;
+            if (may_be_shortened(r, d, position, paces[k]))
+                cell.own = cell.llr = 1;
+        }
         cell.tick = (uint32_t)(seconds_at(r, position) * HT_TICKS_PER_S + 1);
         ht_cells_add(&r->setup.streams[e->modem->index], cell);
         survey_cell(point_at(r, (int64_t)position), d, speed / paces[k], d->level * peak, late);
