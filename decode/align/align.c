@@ -280,10 +280,8 @@ static float hidden_chance(const aligner *a)
 {
     const ht_timing *t = a->timing;
     float cuts = 0;
-    for (int k = 0; a->choices && t->hidden_by_cut > 0 && k < t->count; k++) {
-        const bool broke = t->cells->at[t->steps[k].cell].broken && !t->steps[k].quiet;
-        cuts += (float)((broke || a->choices[k].slip != 0) && ht_step_may_be_cut(t, k));
-    }
+    for (int k = 0; a->choices && t->hidden_by_cut > 0 && k < t->count; k++)
+        cuts += (float)ht_step_is_cut(t, k, a->choices[k].slip);
     return t->hidden + cuts * t->hidden_by_cut;
 }
 

@@ -130,13 +130,22 @@ static float lasting_lateness(const ht_timing *t, int k)
 }
 
 /* A writer stops and starts at full level; a dropout fades out or in. */
-static bool has_faded(const ht_timing *t, int k)
+static bool fades_at(const ht_timing *t, int k)
 {
     const int after = t->steps[k].cell, before = k > 0 ? t->steps[k - 1].cell + 1 : 0;
     const double around = fmin(ht_cells_level_db(t->cells, before - 40, before - 8),
                                ht_cells_level_db(t->cells, after + 8, after + 40));
     return k > 0 && fmin(ht_cells_level_db(t->cells, before - 2 - t->droops, before - t->droops),
                          ht_cells_level_db(t->cells, after, after + 2)) < around - FADED_DB;
+}
+
+static void find_fades(ht_timing *t)
+{
+    for (int k = 0; k < t->count; k++) {
+        const float late = t->steps[k].late;
+        t->steps[k].faded =
+            (fabsf(late) > ht_minf(GAP_FROM / 2, ODD_FROM * t->spread)) && fades_at(t, k);
+    }
 }
 
 /* What has happened once on a tape is likely to happen again. */
@@ -151,7 +160,7 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
         if (fabsf(late) < ODD_FROM * t->spread)
             continue;
         const bool may_pause =
-            late > GAP_FROM && (late > 2.5F || k % t->stride == 0) && !has_faded(t, k);
+            late > GAP_FROM && (late > 2.5F || k % t->stride == 0) && !t->steps[k].faded;
         pauses += (float)may_pause;
         gaps += (float)(late > GAP_FROM && !may_pause);
         joints += (float)(lasting_lateness(t, k) < -ODD_FROM * t->spread);
@@ -197,7 +206,7 @@ static float pause_weight(const ht_timing *t, int k)
     const float late = t->steps[k].late, chance = k == 0 ? 0.3F : t->pause;
     if (late <= 0)
         return 0;
-    return chance * any_length(late) / (late > GAP_FROM && has_faded(t, k) ? FADED_ODDS : 1);
+    return chance * any_length(late) / (late > GAP_FROM && t->steps[k].faded ? FADED_ODDS : 1);
 }
 
 static void weigh_steps(ht_timing *t)
@@ -234,6 +243,7 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
     list_steps(timing);
     remove_pattern_shift(timing);
     measure_rhythm(timing, tuning);
+    find_fades(timing);
     count_mishaps(timing, tuning);
     weigh_steps(timing);
     return true;
@@ -246,9 +256,12 @@ bool ht_step_is_plain(const ht_timing *timing, int k)
            !cell_of(timing, k)->seam;
 }
 
-bool ht_step_may_be_cut(const ht_timing *timing, int k)
+bool ht_step_is_cut(const ht_timing *timing, int k, int slip)
 {
-    return k > 2 && k + 4 < timing->count && timing->steps[k].late < 2.5F && !has_faded(timing, k);
+    const ht_timing *t = timing;
+    const float late = t->steps[k].late;
+    const bool breaks = slip > 0 || (cell_of(t, k)->broken && fabsf(late) >= ODD_FROM * t->spread);
+    return breaks && k > 2 && k + 4 < t->count && late < 2.5F && !t->steps[k].faded;
 }
 
 /* Where cells differ in length, a misread one is read as two, or two as one. */
@@ -270,7 +283,8 @@ static float hole_weight(const ht_timing *t, int k, int slip)
         return 0;
     const float spread = 2 * t->spread + t->gap / 2 + WOW * late +
                          (t->even ? 0 : 0.2F * late + 0.25F * sqrtf(late + 1));
-    const float chance = seam ? 1 : t->hole * any_length(late) * (has_faded(t, k) ? FADED_ODDS : 1);
+    const float chance =
+        seam ? 1 : t->hole * any_length(late) * (t->steps[k].faded ? FADED_ODDS : 1);
     return chance * on_time(late - (float)slip, spread);
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     int cell;
     float late;            /* in cells, erased ones included */
     float inside, between; /* the weight of losing no cell: within a byte, and after one */
+    bool faded;            /* it is off time, and the level dips there */
     bool quiet;            /* it is on time, and its cell is sure */
 } ht_step;
 
@@ -34,7 +35,7 @@ typedef struct {
     float gap, spread;        /* that gap, and the standard error of all lateness; in cells */
     float joint, hole, pause; /* their chances on this tape */
     float traceless;          /* the weight of any one slip at a quiet step */
-    float hidden; /* that a cell was changed without a trace: a blank, or a short cycle */
+    float hidden;        /* that a cell was changed without a trace: a blank, or a short cycle */
     float hidden_by_cut; /* what each cut that is seen adds to that */
 } ht_timing;
 
@@ -44,8 +45,8 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
 
 /* Whether only a joint could change the count of cells at a step; any `slip` then weighs this. */
 bool ht_step_is_plain(const ht_timing *timing, int k);
-/* Whether cells could have been cut out there: the signal neither fades nor stops for long. */
-bool ht_step_may_be_cut(const ht_timing *timing, int k);
+/* Whether the signal was cut there: it breaks or slips, but neither fades nor stops for long. */
+bool ht_step_is_cut(const ht_timing *timing, int k, int slip);
 float ht_plain_slip(const ht_timing *timing, int k);
 
 /* The weight of `slip` cells being lost at step `k`, or gained if it is negative. `phase` is the

@@ -21,6 +21,34 @@ enum {
 static const float LINE_FROM = 1.8F; /* nepers of power: what stands higher is the clock */
 static const float FAINTEST_SINGLE = 0.07F;
 
+float ht_periodicity(const float *samples, int count)
+{
+    float lags[HT_LONGEST_PERIOD];
+    ht_dots(samples, samples, count, lags, HT_LONGEST_PERIOD);
+    return ht_largest(lags + 8, HT_LONGEST_PERIOD - 8) / (lags[0] + 1e-20F);
+}
+
+int ht_least_periodic(const float *samples, int count, int size)
+{
+    enum {
+        STEP = 2048
+    };
+    const float power = ht_power(samples, STEP);
+    float least = INFINITY, repeats[128];
+    const int steps = ht_clamp_int((count - HT_LONGEST_PERIOD) / STEP, 0, 128), span = size / STEP;
+    for (int i = 0; i < steps; i++) {
+        const float *at = samples + i * STEP;
+        repeats[i] = ht_power(at, STEP) > power / 3 ? ht_periodicity(at, STEP) : 2;
+    }
+    int best = 0;
+    for (int i = 1; i + span <= steps; i++) { /* the first holds the echo of what came before */
+        const float sum = ht_dot(repeats + i, repeats + i, span);
+        best = sum < least ? i * STEP : best;
+        least = ht_minf(least, sum);
+    }
+    return best;
+}
+
 static void add_power(const ht_fft *fft, float *power)
 {
     for (int i = 0; i < BINS; i++)

@@ -15,6 +15,15 @@ typedef struct {
     float piece[2 * HT_SEGMENT_BINS];
 } ht_echo_fit;
 
+enum {
+    HT_LONGEST_PERIOD = 768 /* a byte at 250 baud */
+};
+
+/* How nearly a stretch repeats itself, from 0 to 1. Reads HT_LONGEST_PERIOD samples past it. */
+float ht_periodicity(const float *samples, int count);
+/* Where `size` of the samples repeat least. A run of equal bytes fits any modem under some echo. */
+int ht_least_periodic(const float *samples, int count, int size);
+
 /* Data has a smooth spectrum, so the ripple in a recording's is its echoes'. */
 void ht_echo_listen(ht_echo_fit *fit, const ht_fft *fft, const float *samples, int count);
 /* After that, guesses 0 and 1 are the response of least phase with that ripple, and the others are

@@ -113,6 +113,7 @@ static float read_all(const hunt *h)
         left += ht_dot(pass->residual, pass->residual, count);
         all += ht_dot(pass->equalised, pass->equalised, count);
         ht_steady_path(pass);
+        ht_steady_clock(pass);
         ht_fill(window - HT_PAD, 0, count + 2 * HT_PAD);
         ht_add_heard(pass, &s->estimate, 1 / s->inverse.scale, window);
         ht_move(s->heard + at, window, count);
@@ -148,6 +149,8 @@ static float converge(const hunt *h)
         clean(h, &s->echo, 0, h->q->count);
         const float next = read_all(h);
         regress(h);
+        if (!h->q->only && round > 1 && ht_favours_sibling(&s->estimate))
+            ht_take_sibling(&s->estimate);
         vain = next < PROGRESS * misfit ? 0 : vain + 1;
         misfit = ht_minf(misfit, next);
     }
@@ -164,7 +167,7 @@ bool ht_echo_search_run(ht_echo_search *search, ht_workspace *work,
 {
     ht_echo_search *s = search;
     const hunt h = {s, work, question,
-                    (question->count - HT_PROBE_SAMPLES) / 2 / HT_LESSON_MAX * HT_LESSON_MAX};
+                    ht_least_periodic(question->samples.at, question->count, HT_LESSON_MAX)};
     const float needed = choose_starts(&h) - LEAD * HT_PROBE_SAMPLES;
     s->best.nats = needed;
     float first_nats = 0;

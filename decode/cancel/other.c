@@ -107,6 +107,7 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
                   const ht_estimate *known, ht_pair *pair)
 {
     float least = 0.25F; /* of the poorest fit */
+    float alone = 1;     /* the least that one signal leaves */
     const int first = known ? known->modem->index : 0;
     bool found = false;
     for (int i = 0; i < HT_MODEM_COUNT && least > 0.15F; i++) {
@@ -115,6 +116,7 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
         if ((only && only != modem) ||
             !acquire(work, samples + (count - HT_PROBE_SAMPLES) / 2, modem, known, &next.first))
             continue;
+        alone = ht_minf(alone, next.first.misfit);
         const float misfit = separate(work, samples, count, &next);
         if (misfit >= least * modem->modulation->poorest_fit)
             continue;
@@ -123,5 +125,5 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
         pair->first.misfit = misfit;
         found = true;
     }
-    return found;
+    return found && pair->first.misfit < 0.75F * alone;
 }

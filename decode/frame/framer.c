@@ -104,6 +104,13 @@ static void frame_rest(ht_framer *f, int from, int to, double next_db) // NOLINT
     }
 }
 
+/* What a file has drowned, such as the other channel, is heard once that has ended. */
+static bool is_fainter(const ht_cells *cells, int from, int to)
+{
+    return ht_cells_level_db(cells, from + 16, ht_clamp_int(from + 512, from, to)) <
+           ht_cells_level_db(cells, from - HEADER_CELLS, from) - 1.5 * HT_ECHO_DB;
+}
+
 /* Adds the trailing bytes, which lie before `limit`, and returns where they end. Blocks or lines
  * are none: they are what is left of an older file. Nor is much data after BASIC, which no loader
  * could read. */
@@ -112,6 +119,8 @@ static int add_trailing(const ht_framer *f, ht_cutting *c, int limit)
     const ht_cells *cells = f->stream.cells;
     const bool may_load = c->copy.kind == HT_KIND_SYSTEM || c->copy.kind == HT_KIND_UNKNOWN;
     int end = c->copy.complete ? ht_trailing_end(cells, c->end, limit, may_load) : c->end;
+    if (end > c->end + HEADER_CELLS && is_fainter(cells, c->end, end))
+        return c->end;
     if (end > c->end + HEADER_CELLS) {
         ht_cutting later = ht_cut(&f->stream, c->end, end, false);
         /* A loader's own blocks follow in step, at the same speed and level. */

@@ -109,6 +109,9 @@ static void drop_unvouched(ht_record *r, int body, int vouched)
         if (abs(r->bits[i].cell.own) < vouched && abs(r->bits[i].cell.llr) < vouched)
             i = 8 * --r->size;
     }
+    while (r->sum_count > 0 &&
+           r->sums[r->sum_count - 1].from + r->sums[r->sum_count - 1].count > r->size)
+        r->sum_count--;
 }
 
 bool ht_record_gather(ht_record *record, const ht_layout *layout, bool headed)

@@ -9,7 +9,8 @@ enum {
     SURE = 12 * HT_NAT,
     WEAK = SURE / 2,
     NO_TICK = 0,
-    BREAK_REACH = 8, /* a match may run this far past a break by chance */
+    LONGEST_UNMATCHED = 256, /* between slips that lie too close for the diff */
+    BREAK_REACH = 8,         /* a match may run this far past a break by chance */
 };
 
 typedef struct {
@@ -163,9 +164,20 @@ static int side_by_side(piece a, piece b, int step, int most, bool stop_at_confl
     return most;
 }
 
+static int count_sure(piece p, int head, int tail)
+{
+    int sure = 0;
+    for (int i = p.from + head; i < p.from + p.count - tail && i < p.copy->body; i++)
+        sure += abs(p.copy->cells.at[i].llr) > SURE;
+    return sure;
+}
+
 /* Pairs `head` cells at the start and `tail` at the end; the rest comes from one of the pieces. */
 static void add_pieces(merger *m, piece a, piece b, int head, int tail, bool from_own)
 {
+    /* What both are sure of, and yet matches in no shift, differs in half of its bits. */
+    const int unmatched = ht_clamp_int(count_sure(a, head, tail), 0, count_sure(b, head, tail));
+    m->agreement->conflicts += unmatched > LONGEST_UNMATCHED ? unmatched / 2 : 0;
     add_pairs(m, a.from, b.from, head);
     if (from_own)
         ht_cells_append(&m->out, m->own->cells.at + a.from + head, a.count - head - tail);

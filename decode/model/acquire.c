@@ -32,6 +32,8 @@ typedef struct {
 
 typedef struct {
     ht_probe *probe;
+    const ht_modem *only;
+    bool holds; /* a proven estimate reads the probe as a run of equal cycles, as any other could */
     float noise_nats; /* every estimate must cost less than this, */
     entrant best;     /* and with its handicap less than this one */
 } contest;
@@ -57,12 +59,20 @@ static entrant train(const contest *c, ht_estimate estimate, int rounds, float *
         else if (fit.heard < LEAST_HEARD / 2 || fit.misfit > HOPELESS_MISFIT)
             break;
         const float nats = ht_adapt(&estimate, pass, 0, count, 1);
+        if (!c->only && ht_favours_sibling(&estimate))
+            ht_take_sibling(&estimate);
         if (nats < best.nats && (round > 0 || first_nats))
             best = (entrant){estimate, fit, nats};
         if (nats > c->noise_nats + 0.25F * (float)count / (float)(1 + 2 * round))
             break;
     }
     return best;
+}
+
+static bool is_tone(const ht_fit *fit)
+{
+    const int ones = fit->bits.ones, zeros = fit->bits.cells - ones;
+    return ht_fit_is_regular(fit) && fit->heard > 0.9F && (ones > 9 * zeros || zeros > 9 * ones);
 }
 
 static void enter(contest *c, entrant e, float handicap)
@@ -72,6 +82,8 @@ static void enter(contest *c, entrant e, float handicap)
         return;
     const ht_modem *modem = e.estimate.modem;
     if (handicap > 0 && modem->is_alias && modem->is_alias(&e.fit.bits))
+        return;
+    if (c->holds && is_tone(&e.fit))
         return;
     if (c->probe->lenient && e.fit.misfit > modem->modulation->poorest_fit)
         return;
@@ -89,13 +101,13 @@ static bool is_settled(const contest *c)
     return c->best.estimate.proven && c->best.fit.misfit < PLAIN_MISFIT && c->best.fit.breaks <= 1;
 }
 
-static void enter_seeds(contest *c, const ht_modem *only, int most)
+static void enter_seeds(contest *c, int most)
 {
     ht_seed seeds[HT_MODEM_COUNT * HT_SEEDS_MAX];
     int count = 0;
     for (int i = 0; i < HT_MODEM_COUNT; i++) {
         const ht_modem *modem = ht_modem_at(i);
-        if (!only || only == modem)
+        if (!c->only || c->only == modem)
             count += modem->modulation->seed(modem, c->probe, seeds + count);
     }
     float highest = 0;
@@ -119,19 +131,22 @@ static void enter_seeds(contest *c, const ht_modem *only, int most)
 ht_outcome ht_acquire(ht_probe *probe, const ht_contest *setup, ht_estimate *found)
 {
     const float count = (float)probe->count;
-    contest c = {.probe = probe, .best = {.nats = INFINITY}};
+    contest c = {.probe = probe, .only = setup->only, .best = {.nats = INFINITY}};
     const float noise_nats = ht_cost_as_noise(probe->pass, probe->samples, probe->count);
     c.noise_nats = noise_nats - LEAD_OVER_NOISE * count - ESTIMATE_NATS;
     c.noise_nats += probe->lenient ? count : 0;
     float nats = INFINITY;
     if (setup->current) {
         const entrant relearned = train(&c, *setup->current, 2, &nats);
-        c.best.nats = nats - LEAD_TO_REPLACE * count;
+        const bool is_sibling = relearned.estimate.modem == setup->current->modem->sibling;
+        c.best.nats = nats - (is_sibling ? 0 : LEAD_TO_REPLACE * count);
+        c.holds =
+            setup->current->proven && setup->current->modem->sibling && is_tone(&relearned.fit);
         enter(&c, relearned, 0);
     }
     if (setup->earlier)
         enter(&c, train(&c, *setup->earlier, 2, &nats), 0);
-    enter_seeds(&c, setup->only, setup->brief ? 2 : MOST_TRIED);
+    enter_seeds(&c, setup->brief ? 2 : MOST_TRIED);
     if (c.best.estimate.modem)
         *found = c.best.estimate;
     return (ht_outcome){c.best.estimate.modem != NULL, c.best.nats, noise_nats};

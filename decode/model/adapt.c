@@ -10,6 +10,7 @@ enum {
     WHITENER_TAPS = 24,
     STEADY_SAMPLES = 512, /* the noise's power is taken as constant for this long */
     AROUND = HT_PAD / 4,
+    CLOCK_CELLS = 3,
 };
 
 /* A leader excites few frequencies, and many responses fit it. The one taken is close to the last
@@ -17,6 +18,7 @@ enum {
 static const float STEP_PRICE = 0.01F, TAIL_PRICE = 4e-5F;
 /* Nothing is trusted to be quieter than this share of the signal's power. */
 static const float NOISE_FLOOR = 1e-3F;
+static const float CLOCK_SHARE = 0.6F; /* the rest is left for the gaps between bytes */
 static const float BIT_NATS = 1;
 static const float FINEST_TIMING = 0.25F; /* samples */
 
@@ -153,15 +155,19 @@ static void centre_response(float *response)
         ht_move(response + 1, response, HT_TAPS - 1);
 }
 
+static float usual_ratio(const ht_modem *modem)
+{
+    return (float)(modem->cell_s[1] / modem->cell_s[0]);
+}
+
 /* `ones` is the share of ones among the cells, whose mean length is known best and is kept. */
 static void limit_timing(ht_estimate *estimate, float ones)
 {
     const ht_modem *modem = estimate->modem;
     float *length = estimate->length;
     const float mean = length[0] + ones * (length[1] - length[0]);
-    const float usual_ratio = (float)(modem->cell_s[1] / modem->cell_s[0]);
-    const float ratio =
-        ht_clamp(length[1] / length[0], usual_ratio / modem->slack, usual_ratio * modem->slack);
+    const float ratio = ht_clamp(length[1] / length[0], usual_ratio(modem) / modem->slack,
+                                 usual_ratio(modem) * modem->slack);
     const float usual = (float)(modem->cell_s[0] * HT_WORKING_RATE_HZ);
     length[0] =
         ht_clamp(mean / (1 + ones * (ratio - 1)), usual / modem->fastest, usual / modem->slowest);
@@ -196,9 +202,33 @@ void ht_adapt_timing(ht_estimate *estimate, const ht_pass *pass, int from, int t
             used.length[bit] * (stretch[bit] + prior * both) / (counts[bit] + prior);
         estimate->middle[bit] = (middle[bit] + prior * used.middle[bit]) / (counts[bit] + prior);
     }
+    if (ht_minf(counts[0], counts[1]) >= 3 * prior)
+        estimate->ratio =
+            used.length[1] * stretch[1] * counts[0] / (used.length[0] * stretch[0] * counts[1]);
     estimate->jitter = ht_clamp(1.1F * misses / (cells + prior),
                                 0.03F * ht_minf(ht_unit(estimate), 10), 0.14F * ht_unit(estimate));
     limit_timing(estimate, counts[1] / (cells + 1e-3F));
+}
+
+bool ht_favours_sibling(const ht_estimate *estimate)
+{
+    const ht_modem *own = estimate->modem, *other = own->sibling;
+    if (!other || estimate->ratio == 0)
+        return false;
+    const float speed = (float)(other->cell_s[0] * HT_WORKING_RATE_HZ) / estimate->length[0];
+    return fabsf(logf(estimate->ratio / usual_ratio(other))) <
+               fabsf(logf(estimate->ratio / usual_ratio(own))) &&
+           speed > other->slowest && speed < other->fastest;
+}
+
+void ht_take_sibling(ht_estimate *estimate)
+{
+    const float mean = ht_mean_length(estimate);
+    estimate->modem = estimate->modem->sibling;
+    estimate->length[0] = 2 * mean / (1 + estimate->ratio);
+    estimate->length[1] = 2 * mean - estimate->length[0];
+    limit_timing(estimate, 0.5F);
+    ht_equaliser_design(estimate);
 }
 
 void ht_believe_path(ht_pass *pass)
@@ -233,6 +263,48 @@ void ht_steady_path(ht_pass *pass)
         cell->level =
             ht_maxf(fabsf(near[k] - steady[k]) < 0.4F * steady[k] ? steady[k] : near[k], 1e-6F);
         cell->bit = zero == 0 ? cell->value > cell->level / 2 : cell->bit;
+    }
+}
+
+/* Moves each edge part of the way to where a smooth clock would put it. */
+static void steady_run(ht_pass *pass, ht_decision *cells, int count)
+{
+    const ht_estimate *e = pass->estimate;
+    float *off = ht_signal_of(&pass->stores.adapt[0]), *once = ht_signal_of(&pass->stores.adapt[1]);
+    float *smooth = ht_signal_of(&pass->stores.adapt[2]), due = 0;
+    for (int k = 0; k < count; k++)
+        due += e->length[cells[k].bit];
+    const float pace = (cells[count - 1].time + cells[count - 1].length - cells->time) / due;
+    due = cells->time;
+    for (int k = 0; k < count; k++) {
+        const float length = pace * e->length[cells[k].bit];
+        off[k] = (cells[k].time + cells[k].middle - length * e->middle[cells[k].bit]) / 2 - due;
+        due += length;
+    }
+    ht_running_mean(off, once, count, CLOCK_CELLS);
+    ht_running_mean(once, smooth, count, CLOCK_CELLS);
+    due = cells->time;
+    for (int k = 0; k < count; k++) {
+        ht_decision *cell = &cells[k];
+        const float start = due + smooth[k], end = cell->time + cell->length;
+        due += pace * e->length[cell->bit];
+        const float stop = due + smooth[k + (k + 1 < count)];
+        cell->time += CLOCK_SHARE * (start - cell->time);
+        cell->middle +=
+            CLOCK_SHARE * (start + (stop - start) * e->middle[cell->bit] - cell->middle);
+        cell->length = end + CLOCK_SHARE * (stop - end) - cell->time;
+    }
+}
+
+void ht_steady_clock(ht_pass *pass)
+{
+    ht_path *path = &pass->path;
+    for (int from = 0, to = 1; from < path->count && pass->estimate->modem->modulation->integrates;
+         from = to++) {
+        while (ht_follows(path, to))
+            to++;
+        if (to - from > 16)
+            steady_run(pass, path->at + from, to - from);
     }
 }
 

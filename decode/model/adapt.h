@@ -29,5 +29,12 @@ void ht_steady_path(ht_pass *pass);
 
 /* Adds `factor` times the signal that the path's cells make in the samples. */
 void ht_add_heard(ht_pass *pass, const ht_estimate *estimate, float factor, float *signal);
+/* The edges of a square signal follow an echo, and so would hide it from a regression. */
+void ht_steady_clock(ht_pass *pass);
+
+/* A slow 1500-baud tape fits much like a PRIMO's, and the reverse. What tells them apart is how
+ * long a 1 is against a 0. */
+bool ht_favours_sibling(const ht_estimate *estimate);
+void ht_take_sibling(ht_estimate *estimate);
 
 #endif

@@ -143,10 +143,16 @@ static bool is_drowned(const detour *a, const detour *b)
            !b->first->bit && b->first->value > 0;
 }
 
+/* By how much `b` is plainly the better. An edge that lies a sample later makes it no better. */
+static float lead_of(const detour *b, const detour *a)
+{
+    return b->score - BETTER * a->score - (a->weakest > SURE_NATS ? SURE_NATS : 0);
+}
+
 /* Where the two disagree, the better one is only as sure as it is surer. */
 static void take_better(detour a, detour b, ht_path *out)
 {
-    const detour *better = b.score > BETTER * a.score && !is_drowned(&a, &b) ? &b : &a,
+    const detour *better = lead_of(&b, &a) > 0 && !is_drowned(&a, &b) ? &b : &a,
                  *worse = better == &a ? &b : &a;
     const bool agree = a.count == 1 && b.count == 1 && a.first->bit == b.first->bit;
     const float against = agree || worse->count == 0 || is_drowned(&a, &b) ? 0 : worse->weakest;
@@ -176,7 +182,7 @@ static float merge_paths(ht_path *path, ht_path *other, ht_path *out)
         if (meet(path->at + i, other->at + j)) {
             if (first >= 0) {
                 take_better(a, b, out);
-                gained += ht_maxf(b.score - BETTER * a.score, 0);
+                gained += ht_maxf(lead_of(&b, &a), 0);
             }
             first = first < 0 ? i : first;
             last = i;

@@ -25,6 +25,7 @@ typedef struct {
     const ht_modem *modem;     /* NULL: no signal has been found */
     float length[2];           /* of the cell of a 0 and of a 1 */
     float middle[2];           /* where in that cell its second event lies, from 0 to 1 */
+    float ratio;               /* of those two as last measured, whatever the modem allows; or 0 */
     float jitter;              /* the standard error with which one event foretells the next */
     float response[HT_TAPS];   /* of tape and deck to an impulse, at the usual level */
     float noise_lags[HT_TAPS]; /* the noise's autocorrelation */

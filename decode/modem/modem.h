@@ -95,6 +95,7 @@ struct ht_modem {
     int rival;              /* a misreading inverts two shortest segments so far apart */
     /* Whether such bits are what it makes of another signal. May be NULL. */
     bool (*is_alias)(const ht_tally *bits);
+    const ht_modem *sibling; /* has the same code, and differs only in its lengths; or NULL */
 };
 
 /* The shortest time between two events. */

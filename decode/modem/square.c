@@ -342,6 +342,7 @@ const ht_modem ht_model3_modem = {
     .cell_s = {765e-6, 374e-6},
     .middle = {0.5F, 0.5F},
     .slack = 1.1F,
+    .sibling = &ht_primo_modem,
     .rival = 1,
 };
 
@@ -365,5 +366,6 @@ const ht_modem ht_primo_modem = {
     .cell_s = {1920e-6, 665e-6},
     .middle = {0.5F, 0.5F},
     .slack = 1.08F,
+    .sibling = &ht_model3_modem,
     .rival = 3,
 };

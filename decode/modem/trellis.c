@@ -15,13 +15,17 @@ static const float STEP_REACH = 0.24F;    /* how far from its place an event is 
 static const float SPEED_RANGE = 2.3F;    /* of a survivor, against the estimate */
 static const float OFF_SPEED_NATS = 0.4F; /* for a cell at half speed */
 static const float UNIT_NATS = 8;         /* for each unit by which a held level meets the signal */
+/* Noise moves an edge but not the clock, so a survivor's clock follows its edges only in part.
+ * Else a path could gain a half cell by squeezing a few, and read noise as signal. */
+static const float INERTIA_A_NOISE = 2.5F, MOST_INERTIA = 0.6F;
 static const float PASSED_OVER_NATS = 3;
 static const float PLAIN_PULSE_NATS = 10, UNEASY_NATS = 7;
 
 struct ht_survivor {
     float time, pace, score;
-    int back;  /* the survivor before it, or -1 */
-    int event; /* the first that comes after it */
+    float slip; /* the part of its event's lateness that is put down to noise */
+    int back;   /* the survivor before it, or -1 */
+    int event;  /* the first that comes after it */
     uint8_t node, arc;
     bool implied; /* its event does not show */
 };
@@ -35,7 +39,7 @@ typedef struct {
     float length[ARCS_MAX], reach[ARCS_MAX], overrun[ARCS_MAX], sharpness[ARCS_MAX],
         agility[ARCS_MAX];
     int first_arc[HT_NODES_MAX + 1];
-    float bins_per_sample, unit, longest, weight, gap_nats;
+    float bins_per_sample, unit, longest, weight, gap_nats, inertia;
 
     int bin; /* that is being expanded */
     int pending;
@@ -120,8 +124,10 @@ static inline float follow(search *s, const survivor *from, int index, int a)
     const ht_arc *arc = &s->graph->arcs[a];
     const ht_node *node = &s->graph->nodes[arc->to];
     const ht_event *events = s->pass->events;
-    const float due = from->time + from->pace * s->length[a], reach = from->pace * s->reach[a];
-    survivor next = {due, from->pace, 0, index, from->event, (uint8_t)arc->to, (uint8_t)a, false};
+    const float due = from->time - from->slip + from->pace * s->length[a],
+                reach = from->pace * s->reach[a];
+    survivor next = {due,         from->pace,       0,          0,    index,
+                     from->event, (uint8_t)arc->to, (uint8_t)a, false};
     const float score =
         from->score - OFF_SPEED_NATS * fabsf(from->pace - 1) * s->length[a] / s->longest;
     const float plain = arc->level == 0 ? PLAIN_PULSE_NATS : 0;
@@ -135,6 +141,7 @@ static inline float follow(search *s, const survivor *from, int index, int a)
             continue;
         const float late = e->time - due, cost = ht_step_cost(late * s->sharpness[a]);
         next.time = e->time;
+        next.slip = late < reach ? s->inertia * late : 0;
         next.event = (int)(e - events) + 1;
         next.pace = ht_clamp(from->pace + late * s->agility[a], 1 / SPEED_RANGE, SPEED_RANGE);
         next.score = score + e->worth - cost + held_nats(s, arc->level, from->time, e->time);
@@ -146,6 +153,7 @@ static inline float follow(search *s, const survivor *from, int index, int a)
     const float missing = s->graph->missing_nats + (isinf(least) ? 0 : PASSED_OVER_NATS);
     if (node->implied && least > missing) {
         next.time = due;
+        next.slip = 0;
         next.implied = true;
         next.event = after_due;
         next.pace = from->pace;
@@ -186,7 +194,7 @@ static void start_at(search *s, int index)
         const ht_node *node = &s->graph->nodes[n];
         if (node->sign == event->sign && node->implied)
             offer(s, (survivor){event->time, anew ? 1 : s->top_pace,
-                                s->top_score - s->gap_nats + event->worth, s->top, index + 1,
+                                s->top_score - s->gap_nats + event->worth, 0, s->top, index + 1,
                                 (uint8_t)n, FROM_GAP, false});
     }
 }
@@ -284,6 +292,8 @@ void ht_trellis_search(ht_pass *pass)
                 .top_time = -unit,
                 .top_pace = pass->anchor >= 0 ? pass->anchor_pace : 1};
     prepare_arcs(&s);
+    if (pass->estimate->modem->modulation->integrates)
+        s.inertia = ht_minf(INERTIA_A_NOISE * pass->estimate->noise, MOST_INERTIA);
     /* A path may start anywhere for nothing, and a run of ones in either phase. */
     s.top_score = -2 * s.gap_nats;
     s.uneasy_until = ht_maxf(pass->anchor, 0) + 4 * s.longest;

@@ -12,6 +12,7 @@ enum {
 };
 
 static const float BROKEN_FROM = 0.3F; /* cells */
+static const float OTHER_NATS = 10;
 
 /* The tape's pace at each cell, from the steps on both sides. Their median passes over the gap
  * after each byte, and over a joint. */
@@ -38,6 +39,15 @@ static float weigh_behind(const ht_pass *pass, const ht_decision *cell)
     return ht_clamp((value - cell->level / 2) * cell->level /
                         ht_square(cell->noise + cell->level / 8),
                     -12, 12);
+}
+
+/* A second signal's bits are free to explain what a wrong bit of the first leaves over. */
+static void doubt_under_other(ht_path *path)
+{
+    for (ht_decision *cell = path->at; cell < path->at + path->count; cell++) {
+        const float nats = fabsf(cell->llr);
+        cell->llr = copysignf(ht_clamp(2 * nats - OTHER_NATS, nats / 4, nats), cell->llr);
+    }
 }
 
 static ht_cell make_cell(const ht_pass *pass, const ht_decision *d, float peak, float late)
@@ -87,9 +97,10 @@ static float silence_between(const ht_receiver *r, double from, double to)
     return (float)(seconds * r->setup.rate_hz);
 }
 
-/* Silence may have been put in, or may have replaced the signal. If a short cycle and the silence in
- * it make a long one, nothing tells which. */
-static bool may_be_shortened(const ht_receiver *r, const ht_decision *d, double position, float pace)
+/* Silence may have been put in, or may have replaced the signal. If a short cycle and the silence
+ * in it make a long one, nothing tells which. */
+static bool may_be_shortened(const ht_receiver *r, const ht_decision *d, double position,
+                             float pace)
 {
     const float *length = r->estimate.length, lacking = pace * (length[0] - length[1]);
     const float reach = ht_unit(&r->estimate) / 2;
@@ -104,6 +115,8 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
     if (r->setup.tuning->refits)
         ht_refit(w.pass, r->work->spare, (int)(r->cursor - w.origin), (int)(to - w.origin));
     ht_spread_doubt(w.pass);
+    if (r->other.modem)
+        doubt_under_other(&w.pass->path);
     const float *paces = smooth_paces(w.pass);
     const float peak = ht_largest_magnitude(e->response, HT_TAPS), speed = ht_speed_of(e);
     const double origin = (double)w.origin, unit = ht_unit(e);

@@ -50,13 +50,17 @@ static int start_of_run(const slices *fits, int slice)
                : slice;
 }
 
-/* Without a signal for a whole window, a pass over anything louder than hiss is wasted. */
+/* Without a signal for a whole window, a pass over anything louder than hiss is wasted. So is one
+ * over music, of which an estimate that has read no data follows a note here and there. */
 static void give_up_if_idle(ht_receiver *r, const slices *fits)
 {
+    int followed = 0, good = 0;
     for (int i = 0; i < fits->count; i++) {
-        if (ht_fit_is_regular(&fits->at[i]) && fits->at[i].heard > 0.3F)
-            return;
+        followed += ht_fit_is_regular(&fits->at[i]) && fits->at[i].heard > 0.3F;
+        good += is_explained(&r->estimate, &fits->at[i]) && fits->at[i].heard > 0.8F;
     }
+    if (r->estimate.proven ? followed > 0 : good > fits->count / 3)
+        return;
     if (r->estimate.proven || !r->earlier.modem)
         r->earlier = r->estimate;
     r->estimate.modem = NULL;
@@ -77,9 +81,11 @@ void ht_follow(ht_receiver *r, window w, const slices *fits, int64_t to)
     const bool mere_tone = r->estimate.proven && !l.rich;
     const bool known = l.misfit < HT_GOOD_FIT && l.misfit < 1.5F * learned.misfit + 0.003F &&
                        to < r->lessons.next_lesson;
-    if (l.first >= 0 && !rehearsal && (mere_tone || known)) {
+    /* Nor may a leader that it misreads lead it away from the data on which it was found. */
+    const bool teaches = l.first >= 0 && !(mere_tone && start < r->watch.found);
+    if (teaches && !rehearsal && (mere_tone || known)) {
         ht_adapt_timing(&learned, w.pass, ht_clamp_int(end - 2 * HT_LESSON_MAX, 0, from), end);
-    } else if (l.first >= 0) {
+    } else if (teaches) {
         ht_adapt(&learned, w.pass, from, end, rehearsal ? 1 : LEARNING_RATE);
         learned.misfit = l.misfit;
         r->lessons.next_lesson = to + (l.rich ? LESSON_EVERY : HOP);

@@ -9,12 +9,12 @@
 
 enum {
     STEADY_SLICES = 9,
-    LEADER_SLICES = 14,
-    LONGEST_PERIOD = 768, /* a byte at 250 baud */
+    LEADER_SLICES = 9,
     FIRST_WAIT = 2 * HOP,
 };
 
 static const float SURE_ENOUGH = 2e-5F; /* wrong bits to expect in a slice */
+static const float PERIODIC = 0.87F;    /* a leader of pulses is broad too, but it repeats */
 static const float FITS_WELL = 0.03F;
 static const float HISS_COLOUR =
     1.9F; /* the prediction gain of hiss that the conditioner has shaped, at most */
@@ -81,14 +81,6 @@ static bool is_troubled(const slices *fits, int slice, float poor)
            (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
 }
 
-/* A leader of pulses is broad too, but it repeats. */
-static bool is_periodic(const float *samples)
-{
-    float lags[LONGEST_PERIOD];
-    ht_dots(samples, samples, SLICE, lags, LONGEST_PERIOD);
-    return ht_largest(lags + 8, LONGEST_PERIOD - 8) > 0.87F * lags[0];
-}
-
 /* The start of the first few slices in a row that look like data and are not read; or -1. */
 static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
 {
@@ -100,17 +92,17 @@ static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
         const ht_sound sound = sound_at(r, at);
         if (slice < fits->count && fits->at[slice].varied && fits->at[slice].misfit < FITS_WELL / 2)
             state->clean_until = at + SLICE;
-        state->kept_until =
-            sound == HT_SOUND_BROAD ? state->kept_until : earlier(state->clean_until, at);
         state->tone_slices = sound == HT_SOUND_TONE ? state->tone_slices + 1 : 0;
-        if (state->tone_slices > LEADER_SLICES &&
-            at > state->tried) /* what follows is another file */
-            state->wait = state->next = 0;
+        if (sound == HT_SOUND_HISS || state->tone_slices > LEADER_SLICES) { /* another file */
+            state->kept_until = earlier(state->clean_until, at);
+            if (at > state->tried)
+                state->wait = state->next = 0;
+        }
         frames = sound == HT_SOUND_BROAD && at >= state->next ? frames + 1 : 0;
         troubled = frames > 0 ? troubled + (!is_hiss && is_troubled(fits, slice, poor)) : 0;
         if (frames < STEADY_SLICES || 2 * troubled <= frames)
             continue;
-        if (!is_periodic(samples_at(r, at - (frames - 2) * SLICE)))
+        if (ht_periodicity(samples_at(r, at - (frames - 2) * SLICE), SLICE) <= PERIODIC)
             return at - (frames - 1) * SLICE;
         frames = STEADY_SLICES - 3;
         troubled = ht_clamp_int(troubled, 0, frames);
@@ -131,7 +123,7 @@ static int search_length(const ht_receiver *r, int64_t from)
 
 static void restart(ht_receiver *r, int64_t trouble, const ht_estimate *estimate)
 {
-    const int64_t from = later(later(r->cursor - LOOKBACK, 0),
+    const int64_t from = later(later(r->cursor - REREAD, 0),
                                earlier(r->interference.kept_until, earlier(trouble, r->cursor)));
     const double from_s = seconds_at(r, (double)from);
     if (r->estimate.modem)
@@ -181,16 +173,20 @@ static bool cancel_echo(ht_receiver *r, int64_t from, float misfit)
 static void cancel(ht_receiver *r, int64_t from)
 {
     const ht_tuning *tuning = r->setup.tuning;
-    const int count =
-        (int)(earlier(from + HOP / 2, earlier(r->cursor + HOP + AHEAD - HT_PAD, r->end)) - from);
+    const float *raw = raw_from(r, from).at;
+    const int length = search_length(r, from), count = ht_clamp_int(length, 0, HOP / 2);
     ht_pair pair;
-    const bool is_pair = tuning->cancels_others && count >= HT_PROBE_SAMPLES &&
-                         ht_pair_find(r->work, samples_at(r, from), count, r->setup.only,
-                                      r->estimate.modem ? &r->estimate : NULL, &pair);
+    const bool is_pair =
+        tuning->cancels_others && count >= HT_PROBE_SAMPLES &&
+        ht_pair_find(r->work, raw + ht_least_periodic(raw, length, count), count, r->setup.only,
+                     r->estimate.modem ? &r->estimate : NULL, &pair);
     if ((tuning->cancels_echo &&
-         cancel_echo(r, from, is_pair ? ht_maxf(pair.first.misfit, FITS_WELL) : 1)) ||
-        !is_pair)
+         cancel_echo(r, from, is_pair ? ht_maxf(pair.first.misfit, FITS_WELL / 3) : 1)) ||
+        !is_pair || (r->samples != r->buffer && r->estimate.misfit < pair.first.misfit))
         return;
+    if (r->canceller)
+        r->canceller->energy = 0;
+    r->samples = r->buffer;
     restart(r, from, &pair.first);
     r->other = pair.second;
     r->interference.other_until = from + HOP;

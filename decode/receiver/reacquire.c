@@ -2,6 +2,7 @@
 #include "decode/receiver/state.h"
 
 #include "decode/model/acquire.h"
+#include "decode/model/adapt.h"
 
 #include <math.h>
 
@@ -10,14 +11,18 @@ enum {
     SPLIT_STEP = 512,
     LEVEL_BLOCK = 680,
     LEADER_SLICES = 3,
+    TUNE_FRAMES = 8,
+    LONGEST_NOTE = 7,          /* slices; a musical note fits as a leader */
     STEADY_GAP = 4 * SLICE,    /* the longest wait between two searches in steady sound, */
     UNSTEADY_GAP = 16 * SLICE, /* in speech, music and hiss, */
+    TUNE_GAP = 64 * SLICE,     /* in a plain tune, */
     AUDIT_GAP = 16 * HOP,      /* and in a signal that fits poorly but as usual */
 };
 
 static const float SILENCE = 1e-13F;
 static const float POOR_FIT = 0.15F;
 static const float CONSTANT_RANGE = 1.05F, STEADY_RANGE = 1.25F; /* in power */
+static const float TUNE_BREADTH = 0.11F;
 static const float OVER_HISS = 1.4F;
 
 /* Where the new estimate should take over from the current one, for the most to be read. In a
@@ -110,19 +115,35 @@ static bool is_hiss(const ht_receiver *r, int64_t at)
            sound_at(r, at + HT_PROBE_SAMPLES) == HT_SOUND_HISS;
 }
 
+/* Narrow sound that keeps changing, up to here and just after. */
+static bool is_tune(const ht_receiver *r, int64_t at)
+{
+    int changes = 0;
+    for (int back = -1; back < TUNE_FRAMES - 1; back++) {
+        const ht_survey_point *point = point_at(r, at - back * HT_FRAME_SAMPLES);
+        if (point->traits.breadth > TUNE_BREADTH)
+            return false;
+        changes += point->traits.likeness < 0.85F;
+    }
+    return changes >= TUNE_FRAMES / 2;
+}
+
 /* Whether a search is due where nothing fits. Each vain one doubles the wait for the next. */
 static bool is_due(const ht_receiver *r, int64_t at)
 {
     const ht_watch *watch = &r->watch;
     const int count = (int)earlier(HT_PROBE_SAMPLES, r->end - at);
-    if (at >= watch->searched + UNSTEADY_GAP || (watch->searched == 0 && r->end < 2 * HOP))
+    const bool in_tune = is_tune(r, at);
+    if (at >= watch->searched + (in_tune ? TUNE_GAP : UNSTEADY_GAP) ||
+        (watch->searched == 0 && r->end < 2 * HOP))
         return true;
     if (at < watch->searched + earlier(watch->gap, STEADY_GAP))
         return false;
     const bool is_loud = ht_power(samples_at(r, at), count) > OVER_HISS * watch->hiss_power;
-    if (is_loud && watch->gap < SLICE && !is_hiss(r, at))
+    if (is_loud && watch->gap < SLICE && !is_hiss(r, at) && !in_tune)
         return true;
-    return is_loud && (is_steady(r, at) || is_level(r, at));
+    return (is_loud || sound_at(r, at + SLICE) == HT_SOUND_BROAD) &&
+           (is_steady(r, at) || is_level(r, at));
 }
 
 /* Whether the estimate reads data again after a slice that it does not explain. */
@@ -145,7 +166,7 @@ static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t 
         return false;
     const ht_fit *fit = &fits->at[slice];
     const bool explained = is_explained(&r->estimate, fit),
-               was_steady = watch->explained >= LEADER_SLICES;
+               was_steady = watch->explained >= (r->estimate.proven ? LEADER_SLICES : LONGEST_NOTE);
     const bool data_begins = fit->varied && watch->monotone >= LEADER_SLICES;
     watch->explained = explained ? watch->explained + 1 : 0;
     watch->monotone = fit->varied ? 0 : watch->monotone + 1;
@@ -161,7 +182,8 @@ static bool needs_search(ht_receiver *r, const slices *fits, int slice, int64_t 
      * At twice its period any file reads as ones, so equal bits are audited within the look-back.
      */
     const bool audit = at >= watch->next || (!fit->varied && at >= watch->searched + LOOKBACK / 2);
-    return (fit->varied && !r->estimate.proven) || (data_begins && fit->misfit > HT_GOOD_FIT) ||
+    const bool is_unproven = !r->estimate.proven || (audit && ht_favours_sibling(&r->estimate));
+    return (fit->varied && is_unproven) || (data_begins && fit->misfit > HT_GOOD_FIT) ||
            (audit && (fit->misfit > POOR_FIT || fit->bits.ones == fit->bits.cells));
 }
 

@@ -32,7 +32,7 @@ void ht_receiver_destroy(ht_receiver *receiver)
 
 double ht_receiver_horizon_s(const ht_receiver *receiver)
 {
-    return seconds_at(receiver, (double)(receiver->cursor - LOOKBACK));
+    return seconds_at(receiver, (double)(receiver->cursor - REREAD));
 }
 
 window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *estimate,

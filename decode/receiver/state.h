@@ -12,7 +12,8 @@ enum {
     HOP = 16 * SLICE,      /* read at a time */
     MARGIN = 1024,         /* on each side, for the path and the averages to settle */
     LOOKBACK = 24 * SLICE, /* a new estimate is tried this far back, to get the end of a leader */
-    HISTORY = LOOKBACK + MARGIN + HT_PAD + HT_INVERSE_BEHIND,
+    REREAD = 2 * LOOKBACK, /* and an echo this far, as a header may not have shown it */
+    HISTORY = REREAD + MARGIN + HT_PAD + HT_INVERSE_BEHIND,
     AHEAD = HT_PROBE_SAMPLES + MARGIN + HT_PAD,
     CAPACITY = HISTORY + 2 * HOP + HT_SEARCH_SAMPLES + HT_INVERSE_AHEAD + HT_FRAME_SAMPLES + HT_PAD,
 };
