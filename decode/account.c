@@ -1,9 +1,11 @@
 #include "decode/account.h"
 
+#include "decode/judge/judge.h"
 #include "formats/buffer.h"
 #include "formats/foreign.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {                 /* in points of the survey, three a second */
     LEADER_POINTS = 9, /* more than a leader's garbled start or an echo */
@@ -162,21 +164,41 @@ static const ht_survey *loudest_survey(const ht_take *take, size_t index)
     return best;
 }
 
-static void drop_foreign(const ht_take *take, ht_copies *copies)
+/* Whether cells without a start or a grammar are too doubtful to be any record's. */
+static bool is_gibberish(const ht_take *take, const ht_copy *copy)
 {
+    ht_file *file =
+        copy->headed || copy->kind != HT_KIND_UNKNOWN ? NULL : ht_judge(copy, take->tuning);
+    size_t unsure = 0;
+    for (size_t i = 0; file && i < file->total; i++)
+        unsure += file->marks[i].state >= HT_BYTE_DOUBTFUL;
+    const bool gibberish = file && unsure > file->total * 7 / 8;
+    ht_file_destroy(file);
+    return gibberish;
+}
+
+/* Returns how many were gibberish; `lost` gets their times. */
+static int drop_false(const ht_take *take, ht_copies *copies, ht_stretch *lost)
+{
+    int count = 0;
     int kept = 0;
     for (int i = 0; i < copies->count; i++) {
-        if (ht_is_foreign(take, &copies->at[i]))
+        const ht_copy *copy = &copies->at[i];
+        const bool foreign = ht_is_foreign(take, copy),
+                   gibberish = !foreign && is_gibberish(take, copy);
+        if (gibberish)
+            lost[count++] = (ht_stretch){copy->from_s, copy->to_s, true};
+        if (foreign || gibberish)
             ht_cells_free(&copies->at[i].cells);
         else
             copies->at[kept++] = copies->at[i];
     }
     copies->count = kept;
+    return count;
 }
 
-bool ht_account(ht_take *take, ht_copies *copies)
+static bool note_stretches(ht_take *take, ht_copies *copies)
 {
-    drop_foreign(take, copies);
     const double sound_db = sound_from_db(take);
     double file_end_s = -INFINITY;
     listening l = {.stretch.from_s = -1};
@@ -204,4 +226,18 @@ bool ht_account(ht_take *take, ht_copies *copies)
         file_end_s = covered ? copies->at[next].to_s : file_end_s;
         l = (listening){.stretch.from_s = -1};
     }
+}
+
+bool ht_account(ht_take *take, ht_copies *copies)
+{
+    ht_stretch *lost = calloc((size_t)copies->count + 1, sizeof *lost);
+    const int count = lost ? drop_false(take, copies, lost) : 0;
+    const bool noted = lost && note_stretches(take, copies);
+    for (size_t i = 0; i < take->stretch_count; i++) {
+        ht_stretch *stretch = &take->stretches[i].stretch;
+        for (int k = 0; k < count; k++)
+            stretch->pulses |= lost[k].from_s < stretch->to_s && stretch->from_s < lost[k].to_s;
+    }
+    free(lost);
+    return noted;
 }

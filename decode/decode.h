@@ -70,6 +70,21 @@ HT_API ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error 
 HT_API ht_result ht_tape_open(ht_tape *tape, const char *path, const ht_format_options *format,
                               const ht_decode_options *decode, ht_error *error);
 
+/* ---- Mending ----
+ *
+ * Each of these judges the file again, by its checksums, its links and the signal, and puts a new
+ * ht_file in its place. What speaks against an edit becomes a fault; it is no failure. */
+
+/* Sets one byte by hand. The value that it has already vouches for it. */
+HT_API ht_result ht_tape_fix(ht_tape *tape, size_t index, size_t offset, uint8_t value,
+                             ht_error *error);
+/* Takes what was edited in the file's listing or dump, as ht_tape_write gave it. */
+HT_API ht_result ht_tape_mend(ht_tape *tape, size_t index, ht_bytes text,
+                              const ht_format_options *options, ht_error *error);
+/* Takes over what was set by hand in another reading of the same file, or else what a sound copy
+ * has where this one is open. HT_ERROR_ARGUMENT if `other` is neither. */
+HT_API ht_result ht_tape_borrow(ht_tape *tape, size_t index, const ht_file *other, ht_error *error);
+
 /* ---- What the recording was like; valid after ht_decoder_finish ---- */
 
 typedef struct {

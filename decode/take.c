@@ -1,6 +1,7 @@
 #include "decode/take.h"
 
 #include "decode/judge/advice.h"
+#include "decode/source/guess.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,7 +17,8 @@ ht_file *ht_take_complete_file(const ht_take *take, const ht_copy *copy, ht_file
     if (!file)
         return NULL;
     file->sample_rate_hz = take->rate_hz;
-    if (ht_advise(file, copy, &take->surveys[copy->channel]))
+    if (ht_advise(file, copy, &take->surveys[copy->channel]) &&
+        (!take->tuning->guesses || ht_file_make_guesses(file, true)))
         return file;
     ht_file_destroy(file);
     return NULL;

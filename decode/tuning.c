@@ -20,4 +20,5 @@ const ht_tuning ht_usual_tuning = {
     .refits = true,
     .cancels_echo = true,
     .cancels_others = true,
+    .guesses = true,
 };

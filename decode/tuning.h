@@ -28,6 +28,7 @@ typedef struct {
     bool refits;           /* reads unsure places again, duller or at their own speed */
     bool cancels_echo;
     bool cancels_others; /* takes out a second signal */
+    bool guesses;        /* writes the likeliest reading of a weak byte */
 } ht_tuning;
 
 extern const ht_tuning ht_usual_tuning;

@@ -1,6 +1,7 @@
 /* What the public header tells about a file. */
 #include <math.h>
 
+#include "formats/buffer.h"
 #include "formats/model.h"
 #include "formats/names.h"
 
@@ -12,13 +13,14 @@ const char *ht_kind_name(ht_kind kind)
 
 const char *ht_status_name(ht_status status)
 {
-    static const char *const NAMES[] = {"verified", "clean", "repaired", "doubtful", "damaged"};
+    static const char *const NAMES[] = {"verified", "clean",   "repaired",
+                                        "doubtful", "damaged", "mended"};
     return (size_t)status < HT_COUNT(NAMES) ? NAMES[status] : NULL;
 }
 
 bool ht_status_is_sound(ht_status status)
 {
-    return status <= HT_STATUS_REPAIRED;
+    return status <= HT_STATUS_REPAIRED || status == HT_STATUS_MENDED;
 }
 
 ht_machine ht_file_machine(const ht_file *file)
@@ -42,6 +44,9 @@ ht_status ht_file_status(const ht_file *file)
     for (size_t i = 0; i < file->fault_count; i++)
         if (file->faults[i].status > status)
             status = file->faults[i].status;
+    for (size_t i = 0; status == HT_STATUS_REPAIRED && i < file->change_count; i++)
+        if (ht_file_is_by_hand(file, file->changes[i].offset))
+            status = HT_STATUS_MENDED;
     return status;
 }
 
@@ -62,14 +67,7 @@ ht_bytes ht_file_trailing(const ht_file *file)
 
 uint32_t ht_file_crc32(const ht_file *file)
 {
-    const uint32_t polynomial = 0xEDB88320; /* zlib's, reflected */
-    uint32_t crc = UINT32_MAX;
-    for (size_t i = 0; i < file->size; i++) {
-        crc ^= file->bytes[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? polynomial : 0);
-    }
-    return ~crc;
+    return ht_bytes_crc32(ht_file_bytes(file));
 }
 
 bool ht_file_is_fragment(const ht_file *file)
@@ -112,6 +110,18 @@ bool ht_file_cause(const ht_file *file, size_t index, ht_cause *cause)
     return true;
 }
 
+bool ht_file_guess(const ht_file *file, size_t index, ht_guess *guess)
+{
+    if (index < file->guess_count)
+        *guess = file->guesses[index];
+    return index < file->guess_count;
+}
+
+bool ht_file_is_by_hand(const ht_file *file, size_t offset)
+{
+    return file->marks && offset < file->total && file->marks[offset].by_hand;
+}
+
 double ht_file_doubt(const ht_file *file)
 {
     return ht_file_status(file) == HT_STATUS_DAMAGED ? 1 : file->doubt;
@@ -126,7 +136,7 @@ ht_byte_state ht_file_byte_state(const ht_file *file, size_t offset)
 
 ht_place ht_file_place(const ht_file *file, size_t offset)
 {
-    if (!file->marks || file->total == 0)
+    if (!file->marks || file->unheard || file->total == 0)
         return (ht_place){.seconds = -1, .sample = -1};
     /* The place of a byte that the tape ends before is where it was due. */
     bool past_end = offset >= file->total;
@@ -137,7 +147,7 @@ ht_place ht_file_place(const ht_file *file, size_t offset)
 
 bool ht_file_span(const ht_file *file, double *from_s, double *to_s)
 {
-    if (!file->marks)
+    if (!file->marks || file->unheard)
         return false;
     *from_s = file->from_s;
     *to_s = file->to_s;
@@ -146,7 +156,7 @@ bool ht_file_span(const ht_file *file, double *from_s, double *to_s)
 
 bool ht_file_bits(const ht_file *file, size_t offset, ht_bit bits[8])
 {
-    if (!file->marks || offset >= file->total)
+    if (!file->marks || file->unheard || offset >= file->total)
         return false;
     const ht_mark *mark = &file->marks[offset];
     for (int i = 0; i < 8; i++) {

@@ -148,3 +148,15 @@ uint8_t ht_bytes_sum(ht_bytes bytes)
         sum += bytes.data[i];
     return (uint8_t)sum;
 }
+
+uint32_t ht_bytes_crc32(ht_bytes bytes)
+{
+    const uint32_t polynomial = 0xEDB88320; /* zlib's, reflected */
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0; i < bytes.size; i++) {
+        crc ^= bytes.data[i];
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 1 ^ (crc & 1 ? polynomial : 0);
+    }
+    return ~crc;
+}

@@ -44,5 +44,6 @@ bool ht_bytes_start_with(ht_bytes bytes, const char *prefix);
 size_t ht_bytes_run(ht_bytes bytes, uint8_t byte); /* how many of `byte` they start with */
 bool ht_bytes_are_padding(ht_bytes bytes);         /* none, or all alike */
 uint8_t ht_bytes_sum(ht_bytes bytes);              /* modulo 256 */
+uint32_t ht_bytes_crc32(ht_bytes bytes);
 
 #endif

@@ -16,10 +16,12 @@ typedef ht_result ht_writer(const ht_tape *tape, const ht_format_options *option
 typedef ht_match ht_recogniser(ht_bytes input);
 
 ht_reader ht_cas_read, ht_text_read, ht_disk_read, ht_cmd_read, ht_hex_read, ht_binary_read,
-    ht_ptp_read, ht_pri_read;
+    ht_ptp_read, ht_pri_read, ht_dump_read, ht_signal_read, ht_png_read;
 ht_writer ht_cas_write, ht_text_write, ht_disk_write, ht_cmd_write, ht_hex_write, ht_binary_write,
-    ht_ptp_write, ht_pri_write;
-ht_recogniser ht_cas_match, ht_disk_match, ht_cmd_match, ht_ptp_match, ht_pri_match;
+    ht_ptp_write, ht_pri_write, ht_dump_write, ht_signal_write, ht_png_write;
+ht_recogniser ht_cas_match, ht_disk_match, ht_cmd_match, ht_ptp_match, ht_pri_match,
+    ht_signal_match;
+bool ht_is_dump(ht_bytes text);
 
 /* Whether UTF-8 text has records of Intel HEX near its top. */
 bool ht_hex_is_in(ht_bytes text);

@@ -31,9 +31,10 @@ static ht_format detect_text(ht_bytes input, ht_format hint)
     }
     ht_kind kind = ht_text_kind(ht_buffer_bytes(&text));
     bool is_hex = !ht_is_heading(ht_buffer_bytes(&text)) && ht_hex_is_in(ht_buffer_bytes(&text));
+    const bool is_dump = hint == HT_FORMAT_DUMP || ht_is_dump(ht_buffer_bytes(&text));
     ht_buffer_free(&text);
-    if (is_hex)
-        return HT_FORMAT_HEX;
+    if (is_hex || is_dump)
+        return is_dump ? HT_FORMAT_DUMP : HT_FORMAT_HEX;
     /* Data can look like anything, so only its name can tell. */
     if (kind && hint != HT_FORMAT_DATA)
         return hint == HT_FORMAT_BASIC ? hint : ht_text_format(kind);
@@ -74,6 +75,8 @@ ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
         return HT_FORMAT_BINARY;
     if (!chosen.has_load && ht_foreign_image(input))
         return HT_FORMAT_AUTO;
+    if (ht_signal_match(input))
+        return HT_FORMAT_SIGNAL;
     if (ht_is_disk_source(input))
         return HT_FORMAT_EDTASM;
 

@@ -45,8 +45,9 @@ ht_file *ht_file_copy(const ht_file *file)
         copy->marks = duplicate(file->marks, file->total, sizeof *file->marks, false);
     copy->advice = duplicate(file->advice, file->advice_count, sizeof *file->advice, true);
 
-    bool complete = copy->bytes && copy->parts && copy->faults && copy->changes && copy->advice &&
-                    (copy->marks || !file->marks);
+    copy->guesses = duplicate(file->guesses, file->guess_count, sizeof *file->guesses, true);
+    bool complete = copy->guesses && copy->bytes && copy->parts && copy->faults && copy->changes &&
+                    copy->advice && (copy->marks || !file->marks);
     if (!complete) {
         ht_file_destroy(copy);
         return NULL;
@@ -59,6 +60,7 @@ void ht_file_destroy(ht_file *file)
     if (!file)
         return;
     free(file->advice);
+    free(file->guesses);
     free(file->bytes);
     free(file->parts);
     free(file->faults);
@@ -105,8 +107,19 @@ bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *re
     if (!changes)
         return false;
     file->changes = changes;
-    changes[file->change_count++] = (ht_change_entry){offset, before, reason};
+    ht_change_entry *change = &changes[file->change_count++];
+    *change = (ht_change_entry){.offset = offset, .before = before};
+    snprintf(change->reason, sizeof change->reason, "%s", reason);
     return true;
+}
+
+void ht_file_drop_change(ht_file *file, size_t offset)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < file->change_count; i++)
+        if (file->changes[i].offset != offset)
+            file->changes[kept++] = file->changes[i];
+    file->change_count = kept;
 }
 
 bool ht_file_add_advice(ht_file *file, const ht_advice_entry *advice)

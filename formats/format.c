@@ -37,6 +37,11 @@ static const format_info FORMATS[] = {
     [HT_FORMAT_BINARY] = {"bin", "bin", "rom", "raw binary", 0, ht_binary_read, ht_binary_write},
     [HT_FORMAT_PTP] = {"ptp", "ptp", "", "a .ptp image", IMAGE, ht_ptp_read, ht_ptp_write},
     [HT_FORMAT_PRI] = {"pri", "pri", "", "a .pri file", 0, ht_pri_read, ht_pri_write},
+    [HT_FORMAT_DUMP] = {"dump", "dump", "", "a dump", EXACT | SUMS | TRAILING, ht_dump_read,
+                        ht_dump_write},
+    [HT_FORMAT_SIGNAL] = {"signal", "signal", "", "a signal file", SEVERAL | SUMS | TRAILING,
+                          ht_signal_read, ht_signal_write},
+    [HT_FORMAT_PNG] = {"png", "png", "", "a picture", 0, ht_png_read, ht_png_write},
 };
 
 static bool is_listed(ht_format format)
@@ -123,7 +128,7 @@ ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
     if (result != HT_OK)
         ht_tape_truncate(tape, count);
     for (size_t i = count; i < tape->count; i++)
-        tape->files[i]->has_fresh_sums = !(FORMATS[chosen.format].traits & SUMS);
+        tape->files[i]->has_fresh_sums |= !(FORMATS[chosen.format].traits & SUMS);
     return result;
 }
 

@@ -94,13 +94,15 @@ typedef enum {
     HT_KIND_SCREEN,
 } ht_kind;
 
-/* The first three are sound: the estimated chance of any wrong byte is under 1 in 1000. */
+/* The first three are sound: the estimated chance of any wrong byte is under 1 in 1000. So is the
+ * last, which only ht_tape_mend and its like give, on a person's word. */
 typedef enum {
     HT_STATUS_VERIFIED, /* checksums and structure hold, and the signal agrees */
     HT_STATUS_CLEAN,    /* no checksum exists; structure and signal leave no real doubt */
     HT_STATUS_REPAIRED, /* bytes were changed or merged, and each is listed */
     HT_STATUS_DOUBTFUL,
     HT_STATUS_DAMAGED,
+    HT_STATUS_MENDED, /* bytes were set by hand, and nothing is left open or speaks against them */
 } ht_status;
 
 typedef enum {
@@ -138,6 +140,21 @@ typedef struct {
     ht_place place;
 } ht_change;
 
+/* What a byte may be, by the signal, the checksum and the rest of the program. */
+typedef struct {
+    uint8_t value;
+    double chance;
+    char text[24]; /* as it would read: "PRINT", "=", "3E" */
+} ht_alternative;
+
+typedef struct {
+    size_t offset;
+    char where[48];             /* "line 120, column 17", or "6103h" */
+    long line, column, address; /* each -1 if it has none */
+    size_t count;
+    ht_alternative readings[4]; /* the likeliest first */
+} ht_guess;
+
 typedef struct {
     double seconds;    /* of the clock pulse, or the edge that opens the bit */
     double confidence; /* 0.5 to 1: the chance, by the signal alone, that `value` is right */
@@ -168,6 +185,9 @@ HT_API bool ht_file_fault(const ht_file *file, size_t index, ht_fault *fault);
 HT_API bool ht_file_change(const ht_file *file, size_t index, ht_change *change);
 HT_API const char *ht_file_advice(const ht_file *file, size_t index);
 HT_API bool ht_file_cause(const ht_file *file, size_t index, ht_cause *cause); /* of that advice */
+/* The least sure first. A guessed byte is HT_BYTE_DOUBTFUL, so its file is never sound. */
+HT_API bool ht_file_guess(const ht_file *file, size_t index, ht_guess *guess);
+HT_API bool ht_file_is_by_hand(const ht_file *file, size_t offset);
 
 /* What the signal said. Offsets run on into the trailing bytes. */
 HT_API double ht_file_doubt(const ht_file *file); /* the chance that any byte is wrong */
@@ -192,6 +212,9 @@ typedef enum {
     HT_FORMAT_BINARY,
     HT_FORMAT_PTP,
     HT_FORMAT_PRI,
+    HT_FORMAT_DUMP,   /* machine code as text that can be mended */
+    HT_FORMAT_SIGNAL, /* files with all that the signal said of them, for mending later */
+    HT_FORMAT_PNG,    /* a PRIMO's screen; only written */
 } ht_format;
 
 /* Which letters the codes of a text stand for. Nothing on a tape tells. */
@@ -268,6 +291,16 @@ typedef struct {
 HT_API ht_result ht_file_list(const ht_file *file, const ht_format_options *options,
                               ht_listing *listing, ht_error *error);
 HT_API void ht_listing_free(ht_listing *listing);
+
+/* A run of bytes that a file loads. */
+typedef struct {
+    ht_kind kind;
+    unsigned address; /* of BASIC and of a screen, from where those start */
+    size_t size;
+} ht_region;
+
+/* Of a file with blocks, in the order of loading. Returns false past the last one. */
+HT_API bool ht_file_region(const ht_file *file, size_t index, ht_region *region);
 
 /* Memory after a file has been loaded. It is too big for a thread's stack. */
 typedef struct {

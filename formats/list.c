@@ -40,8 +40,8 @@ static ht_result disassemble(const ht_file *file, ht_listing *listing, ht_error 
 {
     ht_memory *memory = malloc(sizeof *memory);
     ht_result result = memory ? ht_file_memory(file, memory, error) : ht_fail_memory(error);
-    ht_write_damage_notes(file, ";", &listing->text);
-    if (result == HT_OK && !ht_z80_disassemble(memory, listing))
+    ht_write_damage_notes(file, ";", true, &listing->text);
+    if (result == HT_OK && !ht_z80_disassemble(memory, file, listing))
         result = ht_fail_memory(error);
     free(memory);
     return result;

@@ -15,9 +15,29 @@ typedef struct {
     double seconds;          /* of its first bit */
     int16_t bit_delay_us[8]; /* of each bit after `seconds`, in tape order; saturates */
     int8_t llr[8];           /* log(P(1) / P(0)) of each bit, in tape order, before any repair */
+    int8_t belief[8];        /* the same by all copies and the structure, without any checksum */
+    uint8_t sureness;        /* -log of the chance that the byte is wrong, in the same unit */
     uint8_t state;           /* ht_byte_state */
     uint8_t take, channel;
+    bool by_hand;
 } ht_mark;
+
+static inline bool ht_mark_is_open(const ht_mark *mark)
+{
+    return mark->state == HT_BYTE_DOUBTFUL || mark->state == HT_BYTE_MISSING;
+}
+
+/* A guess is never certain, and what is listed is never impossible. */
+static inline int ht_percent(double chance)
+{
+    return chance > 0.99 ? 99 : chance < 0.01 ? 1 : (int)(100 * chance + 0.5);
+}
+
+/* In the cause of a fault that is no more than the doubt of some bytes. */
+#define HT_UNCERTAIN " uncertain ("
+
+/* The reason of a change that a person made. */
+#define HT_BY_HAND "set by hand"
 
 /* The number of a part whose head was lost. */
 #define HT_NO_NUMBER 0xFFFFFFFFU
@@ -39,11 +59,11 @@ typedef struct {
 typedef struct {
     size_t offset;
     int before;
-    const char *reason; /* a string constant */
+    char reason[72];
 } ht_change_entry;
 
 typedef struct {
-    const char *code; /* a string constant */
+    char code[24];
     char text[256];
     double seconds[HT_ADVICE_PLACES];
     size_t place_count;
@@ -75,7 +95,11 @@ struct ht_file {
     ht_advice_entry *advice;
     size_t advice_count;
 
+    ht_guess *guesses;
+    size_t guess_count;
+
     /* From audio only. */
+    bool unheard;   /* the marks are from a text, and have only their states */
     ht_mark *marks; /* `total` of them, or NULL */
     double from_s, to_s;
     double sample_rate_hz;
@@ -108,6 +132,7 @@ bool ht_file_add_fault(ht_file *file, ht_status status, size_t offset, size_t si
 bool ht_file_add_part_fault(ht_file *file, ht_status status, size_t offset, size_t size,
                             const char *cause);
 bool ht_file_add_change(ht_file *file, size_t offset, int before, const char *reason);
+void ht_file_drop_change(ht_file *file, size_t offset);
 bool ht_file_add_advice(ht_file *file, const ht_advice_entry *advice);
 
 /* Takes over `file`, also on failure. NULL counts as memory having run out. */

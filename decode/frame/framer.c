@@ -160,6 +160,9 @@ static int frame(ht_framer *f, closure state) // NOLINT(misc-no-recursion): once
         const double level_db = ht_cells_level_db(cells, start.first, c.end);
         frame_rest(f, done, start.leader, level_db);
         done = add_trailing(f, &c, next.leader);
+        /* Any few letters and a 0D pass for data, so it ends only where the signal does. */
+        c.copy.complete &= c.copy.kind != HT_KIND_DATA ||
+                           ht_island_end(cells, done - 1, next.leader) < done + HEADER_CELLS;
         f->loud_db = level_db;
         f->loud_until_s = ht_cell_s(cells->at + done - 1);
         keep(f, c.copy, start.leader, done);

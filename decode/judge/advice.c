@@ -85,8 +85,8 @@ bool ht_advise(ht_file *file, const ht_copy *copy, const ht_survey *survey)
             snprintf(times, sizeof times, " (%.0f dB, where %.0f would do)", found.signal_db,
                      fmax(ceil(HT_NOISY_DB), found.signal_db + 3));
         ht_advice_entry entry = {
-            .code = ADVICE[kind].code,
             .place_count = finding->count < HT_ADVICE_PLACES ? finding->count : HT_ADVICE_PLACES};
+        snprintf(entry.code, sizeof entry.code, "%s", ADVICE[kind].code);
         memcpy(entry.seconds, finding->seconds, sizeof entry.seconds);
         snprintf(entry.text, sizeof entry.text, "%s%s: %s", ADVICE[kind].cause, times,
                  ADVICE[kind].remedy);

@@ -9,6 +9,7 @@ enum {
     NEAR_BYTES = 24,
     MOST_POINTS = 256,
     NEAR_CELLS = 40,
+    CELLS_AT_A_CUT = 3,
 };
 
 static const float CLIPPED_PEAK = 0.5F, FAINT_PEAK = 0.01F;
@@ -88,12 +89,16 @@ static ht_cause_kind cause_between(const examination *e, double from_s, double t
     const int from = ht_clamp_int(cell_at(e->copy, from_s) - NEAR_CELLS, 0, cells->count);
     const int to = ht_clamp_int(cell_at(e->copy, to_s) + NEAR_CELLS, from, cells->count);
     const double level_db = ht_cells_level_db(cells, from - 256, to + 256);
-    bool seam = false, faded = false, jumped = false;
+    bool seam = false, jumped = false;
+    int faint = 0;
     for (const ht_cell *cell = cells->at + from; cell < cells->at + to; cell++) {
+        const int off_beat = abs(cell->late + HT_LATE_UNIT / 2) % HT_LATE_UNIT - HT_LATE_UNIT / 2;
         seam |= cell->seam;
-        faded |= cell->erased || cell->notched || cell->level_db < level_db - FADED_DB;
-        jumped |= abs(cell->late) > HT_LATE_UNIT / 4;
+        faint += cell->erased || cell->notched || cell->level_db < level_db - FADED_DB;
+        jumped |= cell->broken && abs(off_beat) > HT_LATE_UNIT / 6;
     }
+    /* The cells at a cut are faint too, as part of each is gone. */
+    const bool faded = faint > (jumped ? CELLS_AT_A_CUT : 0);
     const ht_survey_point near =
         ht_survey_between(e->survey, fmin(from_s, to_s), fmax(from_s, to_s));
     if (seam)
@@ -104,7 +109,7 @@ static ht_cause_kind cause_between(const examination *e, double from_s, double t
         return HT_CAUSE_STRETCHED;
     if (faded)
         return HT_CAUSE_FLAW;
-    return near.transients > 0 ? HT_CAUSE_CLICKS : jumped ? HT_CAUSE_SPLICE : HT_CAUSE_COUNT;
+    return jumped ? HT_CAUSE_SPLICE : near.transients > 0 ? HT_CAUSE_CLICKS : HT_CAUSE_COUNT;
 }
 
 static bool is_unsure(const ht_file *file, size_t at)

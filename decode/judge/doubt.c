@@ -42,26 +42,27 @@ static void mark_bytes(const ht_doubts *doubts, ht_file *file, size_t size)
     }
 }
 
-static bool add_fault(const ht_doubts *doubts, ht_file *file, size_t from, size_t to)
+static bool add_fault(ht_file *file, size_t from, size_t to)
 {
     size_t count = 0;
     float worst = 0;
     for (size_t i = from; i < to; i++) {
         if (file->marks[i].state == HT_BYTE_DOUBTFUL) {
             count++;
-            worst = ht_maxf(worst, doubts->of_byte[i]);
+            worst = ht_maxf(worst, ht_doubt_of(&file->marks[i]));
         }
     }
     char cause[96];
-    snprintf(cause, sizeof cause, "%zu %s uncertain (%s1 chance in %.0f of being wrong)", count,
+    snprintf(cause, sizeof cause, "%zu %s" HT_UNCERTAIN "%s1 chance in %.0f of being wrong)", count,
              count == 1 ? "byte is" : "bytes are", count == 1 ? "" : "at worst ",
              fmax(1 / fmax(worst, 1e-9), 2));
     return ht_file_add_part_fault(file, HT_STATUS_DOUBTFUL, from, to - from, cause);
 }
 
 /* One fault for each cluster of doubtful bytes; the last takes in all that are left. */
-static bool add_faults(const ht_doubts *doubts, ht_file *file, size_t size)
+bool ht_doubts_list(ht_file *file)
 {
+    const size_t size = judged_size(file);
     int faults = 0;
     for (size_t from = 0; from < size; from++) {
         if (file->marks[from].state != HT_BYTE_DOUBTFUL)
@@ -70,7 +71,7 @@ static bool add_faults(const ht_doubts *doubts, ht_file *file, size_t size)
         size_t to = from + 1;
         for (size_t i = to; i < size && i < to + reach; i++)
             to = file->marks[i].state == HT_BYTE_DOUBTFUL ? i + 1 : to;
-        if (!add_fault(doubts, file, from, to))
+        if (!add_fault(file, from, to))
             return false;
         from = to - 1;
     }
@@ -84,7 +85,7 @@ bool ht_doubts_apply(const ht_doubts *doubts, ht_file *file)
     if (file->doubt < REAL_DOUBT)
         return true;
     mark_bytes(doubts, file, size);
-    if (!add_faults(doubts, file, size))
+    if (!ht_doubts_list(file))
         return false;
     return !ht_status_is_sound(ht_file_status(file)) ||
            ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, size - file->size,

@@ -64,6 +64,7 @@ static ht_mark make_mark(const ht_copy *copy, const ht_placed *bits)
         /* A bit whose place is in doubt is no surer than that. */
         const ht_cell *cell = &bits[i].cell;
         mark.llr[i] = (int8_t)(ht_cell_is_lowered(cell) ? cell->llr : cell->own);
+        mark.belief[i] = cell->llr;
     }
     return mark;
 }
@@ -100,6 +101,7 @@ static bool note_changes(const ht_record *record, const ht_doubts *doubts, const
         const reading r = read_byte(bits);
         const bool was_missing = r.own_erased >= MISSING_FROM_BITS;
         file->marks[i] = make_mark(copy, bits);
+        file->marks[i].sureness = ht_sureness_of(doubts->of_byte[i]);
         if (r.erased >= MISSING_FROM_BITS && doubts->of_byte[i] > 0.05F) {
             file->bytes[i] = 0;
             file->marks[i].state = HT_BYTE_MISSING;
@@ -155,8 +157,11 @@ static bool fill_file(const ht_layout *layout, const ht_copy *copy, ht_doubts *d
     file->byte_s = (double)layout->soft.stride * ht_cells_pace_s(&copy->cells, 0, 1 << 14);
     if (ht_file_parse(file, NULL) != HT_OK || !ht_doubts_apply(doubts, file))
         return false;
-    return !layout->grammar || ends_in_step(layout) || !ht_status_is_sound(ht_file_status(file)) ||
-           ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0,
+    if (!layout->grammar || (copy->complete && ends_in_step(layout)) ||
+        !ht_status_is_sound(ht_file_status(file)))
+        return true;
+    file->marks[file->size - 1].state = HT_BYTE_DOUBTFUL;
+    return ht_file_add_fault(file, HT_STATUS_DOUBTFUL, file->size, 0,
                              "the signal does not end where the file seems to");
 }
 

@@ -10,6 +10,10 @@ static const float FADE_SPREAD =
     0.2F; /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float NATS_A_CELL = 2, BENT_BELOW_NATS = 9;
 static const float ASTRAY = 0.1F; /* sure cells that are wrong, for each weak one */
+static const float RIVAL_FROM = 0.14F, RIVAL_WITHIN = 0.2F; /* of a long cell */
+static const float RIVAL_NOISE = 0.14F; /* of the level; less cannot move edges so far */
+static const float STRAY_FROM = 0.3F, STRAY_NATS = 30;
+static const float OFF_BEAT_NATS = 5;
 static const float GAUSS = 0.92F; /* log(sqrt(2 pi)) */
 
 /* What a window shows of its decision variables, for each bit. */
@@ -142,6 +146,12 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
     }
     cell->llr = density[1] - density[0];
     cell->bit = cell->llr > 0;
+    /* Far from both levels, the tails of an outlier decide, and nothing is known of their shape. */
+    const float off = fabsf(value / level - c->mean[cell->bit]) / (c->mean[1] - c->mean[0]);
+    if (off > STRAY_FROM && off * level > OUTLIER_FROM * cell->noise && cell->roughness < 0.1F &&
+        c->mean[0] > -0.5F)
+        cell->llr =
+            copysignf(ht_minf(fabsf(cell->llr), 1 + STRAY_NATS * fabsf(0.5F - off)), cell->llr);
     cell->error = (cell->value - c->mean[cell->bit] * level) / cell->noise;
 }
 
@@ -157,12 +167,37 @@ static float surest_in_noise(const ht_path *path)
     return weak > 3 ? -logf(ASTRAY * (weak - 3) / heard) : INFINITY;
 }
 
+/* A cell that had to be squeezed or stretched towards the other bit's length has a rival reading
+ * that keeps time, and lies the nearer the more it was. */
+static float surest_in_time(const ht_estimate *e, const ht_decision *cell)
+{
+    const float longer = cell->length / (cell->pace * e->length[cell->bit]) - 1;
+    const float off = cell->bit ? longer * e->length[1] / e->length[0] : -longer;
+    const float noisy = ht_minf(cell->noise / cell->level / RIVAL_NOISE, 1);
+    return fabsf(cell->llr) * ht_clamp(1 - noisy * (off - RIVAL_FROM) / RIVAL_WITHIN, 0.1F, 1);
+}
+
+/* A data pulse far off its place, on a tape that keeps time, may be a clock that a joint has moved.
+ */
+static void doubt_off_beat(ht_pass *pass)
+{
+    const ht_estimate *e = pass->estimate;
+    for (ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
+        const float due = e->middle[1] * e->length[1] * cell->pace;
+        if (cell->heard && cell->bit &&
+            fabsf(cell->middle - cell->time - due) > ht_maxf(6 * e->jitter, due / 4))
+            cell->llr = ht_minf(cell->llr, OFF_BEAT_NATS);
+    }
+}
+
 /* A square path that is wrong at one cell may be wrong beside it too, where it was bent to fit. So
  * each cell away from a weak one adds only so much. A run of biphase ones fits in either phase. */
 void ht_spread_doubt(ht_pass *pass)
 {
-    if (pass->estimate->modem->modulation->zero == 0)
+    if (pass->estimate->modem->modulation->zero == 0) {
+        doubt_off_beat(pass);
         return;
+    }
     ht_path *path = &pass->path;
     const ht_estimate *e = pass->estimate;
     const float surest = surest_in_noise(path);
@@ -170,7 +205,7 @@ void ht_spread_doubt(ht_pass *pass)
         float most = INFINITY;
         for (int k = way > 0 ? 0 : path->count - 1; k >= 0 && k < path->count; k += way) {
             ht_decision *cell = &path->at[k];
-            const float own = cell->heard ? fabsf(cell->llr) : INFINITY;
+            const float own = cell->heard ? surest_in_time(e, cell) : INFINITY;
             most = ht_minf(most + (e->middle[0] == 1 && cell->bit ? NATS_A_CELL / 4 : NATS_A_CELL),
                            own);
             cell->llr = cell->heard ? copysignf(ht_minf(most, surest), cell->llr) : cell->llr;

@@ -13,6 +13,7 @@ enum {
 
 static const float BROKEN_FROM = 0.3F; /* cells */
 static const float OTHER_NATS = 10;
+static const float CLIPPED_SAG = 0.75F, CLIPPED_NATS = 5;
 
 /* The tape's pace at each cell, from the steps on both sides. Their median passes over the gap
  * after each byte, and over a joint. */
@@ -47,6 +48,18 @@ static void doubt_under_other(ht_path *path)
     for (ht_decision *cell = path->at; cell < path->at + path->count; cell++) {
         const float nats = fabsf(cell->llr);
         cell->llr = copysignf(ht_clamp(2 * nats - OTHER_NATS, nats / 4, nats), cell->llr);
+    }
+}
+
+/* Clipping hides most of a fade. So where a clipped clock pulse does sag, the data pulse beside it
+ * may be gone. */
+static void doubt_under_clipping(ht_path *path)
+{
+    for (ht_decision *cell = path->at + 2; cell + 3 < path->at + path->count; cell++) {
+        const float around = ht_maxf(ht_minf(cell[-2].amplitude, cell[-1].amplitude),
+                                     ht_minf(cell[2].amplitude, cell[3].amplitude));
+        if (cell->heard && ht_minf(cell->amplitude, cell[1].amplitude) < CLIPPED_SAG * around)
+            cell->llr = ht_maxf(cell->llr, -CLIPPED_NATS);
     }
 }
 
@@ -117,6 +130,9 @@ void ht_emit(ht_receiver *r, window w, int64_t to)
     ht_spread_doubt(w.pass);
     if (r->other.modem)
         doubt_under_other(&w.pass->path);
+    if (e->modem->modulation->zero == 0 &&
+        point_at(r, (r->cursor + to) / 2)->traits.clipped > HT_CLIPPED_SHARE)
+        doubt_under_clipping(&w.pass->path);
     const float *paces = smooth_paces(w.pass);
     const float peak = ht_largest_magnitude(e->response, HT_TAPS), speed = ht_speed_of(e);
     const double origin = (double)w.origin, unit = ht_unit(e);

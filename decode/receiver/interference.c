@@ -9,6 +9,7 @@
 
 enum {
     STEADY_SLICES = 9,
+    CLEAN_SLICES = 4, /* the few cells of a header can fit in spite of an echo */
     LEADER_SLICES = 9,
     FIRST_WAIT = 2 * HOP,
 };
@@ -81,6 +82,21 @@ static bool is_troubled(const slices *fits, int slice, float poor)
            (fit->misfit > FITS_WELL && (fit->doubt > SURE_ENOUGH || !fit->varied));
 }
 
+/* Notes what must not be read again, and starts afresh with each file. */
+static void note_borders(ht_interference *state, const ht_fit *fit, ht_sound sound, int64_t at)
+{
+    state->clean_slices =
+        fit && fit->varied && fit->misfit < FITS_WELL / 2 ? state->clean_slices + 1 : 0;
+    if (state->clean_slices >= CLEAN_SLICES ||
+        (state->clean_slices > 0 && fit->misfit < FITS_WELL / 8))
+        state->clean_until = at + SLICE;
+    if (sound != HT_SOUND_BROAD)
+        state->kept_until = earlier(state->clean_until, at);
+    state->tone_slices = sound == HT_SOUND_TONE ? state->tone_slices + 1 : 0;
+    if ((sound == HT_SOUND_HISS || state->tone_slices > LEADER_SLICES) && at > state->tried)
+        state->wait = state->next = 0;
+}
+
 /* The start of the first few slices in a row that look like data and are not read; or -1. */
 static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
 {
@@ -90,14 +106,7 @@ static int64_t find_trouble(ht_receiver *r, const slices *fits, int64_t to)
     int frames = 0, troubled = 0, slice = 0;
     for (int64_t at = r->cursor; at < to; at += SLICE, slice++) {
         const ht_sound sound = sound_at(r, at);
-        if (slice < fits->count && fits->at[slice].varied && fits->at[slice].misfit < FITS_WELL / 2)
-            state->clean_until = at + SLICE;
-        state->tone_slices = sound == HT_SOUND_TONE ? state->tone_slices + 1 : 0;
-        if (sound == HT_SOUND_HISS || state->tone_slices > LEADER_SLICES) { /* another file */
-            state->kept_until = earlier(state->clean_until, at);
-            if (at > state->tried)
-                state->wait = state->next = 0;
-        }
+        note_borders(state, slice < fits->count ? &fits->at[slice] : NULL, sound, at);
         frames = sound == HT_SOUND_BROAD && at >= state->next ? frames + 1 : 0;
         troubled = frames > 0 ? troubled + (!is_hiss && is_troubled(fits, slice, poor)) : 0;
         if (frames < STEADY_SLICES || 2 * troubled <= frames)

@@ -41,7 +41,7 @@ typedef struct {
     int64_t clean_until; /* data was read surely up to here */
     int64_t kept_until;  /* the same before the sound last changed: that was another file */
     int64_t other_until; /* a second signal is not given up before here */
-    int tone_slices;
+    int tone_slices, clean_slices;
 } ht_interference;
 
 typedef struct ht_canceller ht_canceller;

@@ -44,3 +44,25 @@ ht_result ht_file_memory(const ht_file *file, ht_memory *memory, ht_error *error
     ht_lines_free(&lines);
     return result;
 }
+
+bool ht_file_region(const ht_file *file, size_t index, ht_region *region)
+{
+    ht_code code = {0};
+    size_t count = 0;
+    const bool has_blocks = file->has_checksums && ht_code_from_file(&code, file, NULL) == HT_OK;
+    for (size_t i = 0; has_blocks && i < code.count && count <= index + 1; i++) {
+        const ht_segment *own = &code.segments[i], *last = own - (i > 0);
+        const bool adjoins =
+            i > 0 && own->type == last->type &&
+            (own->type == HT_PRIMO_DATA || own->address == last->address + last->size);
+        count += !adjoins;
+        if (count == index + 1 && !adjoins)
+            *region = (ht_region){file->machine == HT_MACHINE_LEVEL1 ? file->kind
+                                                                     : ht_primo_kind(own->type),
+                                  own->address, 0};
+        if (count == index + 1)
+            region->size += own->size;
+    }
+    ht_code_free(&code);
+    return count > index;
+}

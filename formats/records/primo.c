@@ -70,7 +70,7 @@ static uint8_t find_type(const ht_soft *soft, size_t at)
     return best;
 }
 
-static ht_kind kind_of(uint8_t type)
+ht_kind ht_primo_kind(uint8_t type)
 {
     if (type == HT_PRIMO_BASIC || type == HT_PRIMO_CODE)
         return type == HT_PRIMO_BASIC ? HT_KIND_BASIC : HT_KIND_SYSTEM;
@@ -136,7 +136,7 @@ static void read_record(const ht_soft *soft, const ht_piece *last, bool in_step,
     record->role = is_trailer(type) ? HT_PIECE_END : HT_PIECE_PART;
     record->size = size;
     record->number = ht_primo_is_block(type) ? ht_soft_word(soft, at, 2) : 0;
-    record->kind = kind_of(type);
+    record->kind = ht_primo_kind(type);
     record->name_at = HEADER_HEAD;
     record->name_size = is_header(type) && at == 0 ? size - HEADER_HEAD - 1 : 0;
     record->counted = true;

@@ -61,6 +61,7 @@ static inline bool ht_primo_is_block(uint8_t type)
            type == HT_PRIMO_CODE;
 }
 
+ht_kind ht_primo_kind(uint8_t type); /* of a record */
 /* The size, from type to sum, that the PRIMO record at the start of `bytes` claims; 0 if none. */
 size_t ht_primo_record_size(ht_bytes bytes);
 /* Where the record that holds the byte at `offset` ends. Trailing bytes are records too. */

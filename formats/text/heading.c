@@ -95,15 +95,16 @@ bool ht_heading_is_plain(const ht_heading *heading)
            !*heading->name;
 }
 
-void ht_write_damage_notes(const ht_file *file, const char *prefix, ht_buffer *text)
+void ht_write_damage_notes(const ht_file *file, const char *prefix, bool all, ht_buffer *text)
 {
     ht_status status = ht_file_status(file);
-    if (ht_status_is_sound(status))
-        return;
-    for (size_t i = 0; i < ht_min(file->fault_count, MAX_NOTES); i++)
-        ht_buffer_printf(text, "%s %s: %s\n", prefix, ht_status_name(status),
-                         file->faults[i].cause);
-    if (file->fault_count > MAX_NOTES)
+    size_t count = 0;
+    for (size_t i = 0; i < file->fault_count && !ht_status_is_sound(status); i++) {
+        if ((all || !strstr(file->faults[i].cause, HT_UNCERTAIN)) && count++ < MAX_NOTES)
+            ht_buffer_printf(text, "%s %s: %s\n", prefix, ht_status_name(status),
+                             file->faults[i].cause);
+    }
+    if (count > MAX_NOTES)
         ht_buffer_printf(text, "%s %s: and %zu more faults\n", prefix, ht_status_name(status),
-                         file->fault_count - MAX_NOTES);
+                         count - MAX_NOTES);
 }

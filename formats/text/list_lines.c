@@ -56,7 +56,20 @@ static uint32_t glyph_of(const lister *out, piece *next, ht_bytes rest)
     return ht_alphabet_codes(out->alphabet, code, codes) == 1 && ht_is_printable(code) ? code : 0;
 }
 
-static size_t cut_pieces(const lister *out, ht_bytes text)
+/* A hole may have taken a quote, or the end of a remark's line. Keywords show what follows it. */
+static ht_mode mode_after_hole(ht_mode mode, ht_bytes rest)
+{
+    size_t quotes = 0, tokens[2] = {0}; /* before an even number of quotes, and an odd one */
+    for (size_t i = 0; i < rest.size && rest.data[i]; i++) {
+        quotes += rest.data[i] == '"';
+        tokens[quotes % 2] += rest.data[i] >= HT_TOKEN_FIRST;
+    }
+    if (tokens[0] == tokens[1])
+        return quotes % 2 && mode != HT_MODE_REMARK ? HT_MODE_STRING : mode;
+    return tokens[0] > tokens[1] ? HT_MODE_CODE : HT_MODE_STRING;
+}
+
+static size_t cut_pieces(const lister *out, ht_bytes text, bool has_holes)
 {
     ht_mode mode = out->kind == HT_KIND_BASIC ? HT_MODE_CODE : HT_MODE_REMARK;
     size_t count = 0;
@@ -68,6 +81,8 @@ static size_t cut_pieces(const lister *out, ht_bytes text)
             next->character = glyph_of(out, next, ht_bytes_from(text, at));
             next->is_escaped = !next->character || next->character == '{';
         }
+        if (has_holes && text.data[at] == 0)
+            mode = mode_after_hole(mode, ht_bytes_from(text, at + 1));
     }
     return count;
 }
@@ -191,7 +206,7 @@ static void put_line(const lister *out, size_t index)
 {
     const ht_line *line = &out->lines->lines[index];
     ht_bytes bytes = ht_lines_text(out->lines, index);
-    size_t count = cut_pieces(out, bytes);
+    size_t count = cut_pieces(out, bytes, !line->sound && out->kind == HT_KIND_BASIC);
     escape_opening(out, bytes, count);
     escape_formulas(out, count);
     escape_what_would_change(out, count);

@@ -32,6 +32,8 @@ void ht_list_lines(const ht_lines *lines, ht_kind kind, ht_dialect dialect, ht_a
 /* Appends a file as text. Its heading gives only what is needed to read the lines back right. */
 ht_result ht_list_text(const ht_file *file, const ht_format_options *options, ht_listing *listing,
                        ht_error *error);
+/* Only its lines, one for each of ht_lines_from_file. Returns false when memory runs out. */
+bool ht_list_bare(const ht_file *file, const ht_format_options *options, ht_listing *listing);
 ht_result ht_list_arrays(const ht_file *file, const ht_format_options *options, ht_listing *listing,
                          ht_error *error);
 

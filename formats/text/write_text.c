@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "formats/containers.h"
+#include "formats/text/guesses.h"
 #include "formats/text/text.h"
 #include "formats/text/tokeniser.h"
 
@@ -113,8 +114,32 @@ static ht_heading full_heading(const source *from)
 
 static void put_body(const source *from, ht_listing *listing)
 {
-    ht_write_damage_notes(from->file, HT_HEADING_PREFIX, &listing->text);
+    ht_write_damage_notes(from->file, HT_HEADING_PREFIX, true, &listing->text);
     ht_list_lines(&from->lines, from->file->kind, from->dialect, from->alphabet, listing);
+}
+
+static void put_body_to_mend(const source *from, ht_buffer *text)
+{
+    ht_listing lines = {0};
+    ht_write_damage_notes(from->file, HT_HEADING_PREFIX, false, text);
+    if (from->file->marks && !ht_status_is_sound(ht_file_status(from->file)))
+        ht_buffer_printf(text,
+                         HT_HEADING_PREFIX " %s: correct the line under each \"check\", delete "
+                                           "its note, and at last this one\n",
+                         ht_status_name(ht_file_status(from->file)));
+    ht_list_lines(&from->lines, from->file->kind, from->dialect, from->alphabet, &lines);
+    ht_put_checked_lines(text, &lines, from->file);
+    ht_listing_free(&lines);
+}
+
+bool ht_list_bare(const ht_file *file, const ht_format_options *options, ht_listing *listing)
+{
+    source from;
+    const bool opened = open_source(&from, file, options, NULL) == HT_OK;
+    if (opened)
+        ht_list_lines(&from.lines, file->kind, from.dialect, from.alphabet, listing);
+    ht_lines_free(&from.lines);
+    return opened && !listing->text.failed;
 }
 
 static void warn_of_other_blocks(const ht_file *file, const ht_format_options *options)
@@ -186,7 +211,7 @@ ht_result ht_text_write(const ht_tape *tape, const ht_format_options *options, h
                 has_sections = true;
             }
             last = heading;
-            put_body(&from, &body);
+            put_body_to_mend(&from, &body.text);
             warn_of_other_blocks(from.file, options);
         }
         ht_lines_free(&from.lines);

@@ -92,13 +92,21 @@ static void print_mnemonic(const printer *p, const ht_z80_instruction *instructi
     }
 }
 
+static void print_byte(const printer *p, int32_t address)
+{
+    if (ht_z80_is_missing(p->map, address))
+        ht_buffer_text(p->text, "??");
+    else
+        print_number(p, p->bytes[address], 2);
+}
+
 static void print_bytes(const printer *p, int32_t address, int32_t count)
 {
     ht_buffer_text(p->text, "db ");
     for (int32_t at = address; at < address + count; at++) {
         ht_buffer_text(p->text, at > address ? "," : "");
         size_t from = p->text->size;
-        print_number(p, p->bytes[at], 2);
+        print_byte(p, at);
         add_span(p, from, at, 1);
     }
 }
@@ -137,7 +145,8 @@ static int32_t fill_length(const printer *p, int32_t address)
     const int32_t *offsets = p->map->memory->offsets + address;
     int32_t count = 0;
     while (data_goes_on(p, address, count) && p->bytes[address + count] == p->bytes[address] &&
-           offsets[count] == offsets[0] + count)
+           offsets[count] == offsets[0] + count &&
+           ht_z80_is_missing(p->map, address + count) == ht_z80_is_missing(p->map, address))
         count++;
     return count;
 }
@@ -171,7 +180,7 @@ static int32_t print_data(const printer *p, int32_t address)
     if (count >= MIN_FILL) {
         size_t from = p->text->size;
         ht_buffer_printf(p->text, "ds %d,", count);
-        print_number(p, p->bytes[address], 2);
+        print_byte(p, address);
         add_span(p, from, address, count);
     } else if ((count = text_length(p, address)) >= MIN_LETTERS) {
         print_text(p, address, count);
@@ -206,9 +215,20 @@ static void print_memory(printer *p)
     }
 }
 
-bool ht_z80_disassemble(const ht_memory *memory, ht_listing *listing)
+void ht_z80_put_plain(ht_buffer *text, const ht_z80_map *map, int32_t address)
 {
-    ht_z80_map *map = ht_z80_trace(memory);
+    const ht_z80_instruction instruction = ht_z80_instruction_at(map, address);
+    for (const char *letter = instruction.text; *letter; letter++) {
+        if (*letter == '@')
+            print_number(&(printer){.text = text}, (unsigned)instruction.operand, 4);
+        else
+            ht_buffer_byte(text, (uint8_t)*letter);
+    }
+}
+
+bool ht_z80_disassemble(const ht_memory *memory, const ht_file *file, ht_listing *listing)
+{
+    ht_z80_map *map = ht_z80_trace(memory, file);
     if (!map)
         return false;
     printer p = {map, memory->bytes, listing, &listing->text, 0};

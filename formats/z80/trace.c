@@ -13,6 +13,12 @@ bool ht_z80_is_loaded(const ht_z80_map *map, int32_t address)
     return address >= 0 && address < HT_Z80_ADDRESSES && map->memory->offsets[address] >= 0;
 }
 
+bool ht_z80_is_missing(const ht_z80_map *map, int32_t address)
+{
+    return map->file && ht_z80_is_loaded(map, address) &&
+           ht_file_byte_state(map->file, (size_t)map->memory->offsets[address]) == HT_BYTE_MISSING;
+}
+
 ht_z80_instruction ht_z80_instruction_at(const ht_z80_map *map, int32_t address)
 {
     uint8_t bytes[HT_Z80_MAX_SIZE];
@@ -39,6 +45,21 @@ static bool claim(ht_z80_map *map, int32_t address, int32_t size)
     return true;
 }
 
+/* The first address from which an instruction has all its bytes. Code likely goes on after a hole.
+ */
+static int32_t pass_holes(const ht_z80_map *map, int32_t address)
+{
+    for (int32_t i = 0;
+         ht_z80_is_loaded(map, address) && i < (int32_t)ht_z80_instruction_at(map, address).size;
+         i++) {
+        if (ht_z80_is_missing(map, address + i)) {
+            address += i + 1;
+            i = -1;
+        }
+    }
+    return address;
+}
+
 /* `pending` cannot overflow: only a claimed jump, of two bytes or more, adds to it. */
 static void follow(ht_z80_map *map, int32_t start, int32_t *pending)
 {
@@ -48,6 +69,7 @@ static void follow(ht_z80_map *map, int32_t start, int32_t *pending)
     while (count > 0) {
         int32_t address = pending[--count];
         for (bool goes_on = true; goes_on;) {
+            address = pass_holes(map, address);
             ht_z80_instruction instruction = ht_z80_instruction_at(map, address);
             if (!claim(map, address, (int32_t)instruction.size)) {
                 moves.known = 0;
@@ -107,7 +129,7 @@ static void label(ht_z80_map *map, int32_t address)
         map->labelled[ht_z80_label_for(map, address)] = true;
 }
 
-ht_z80_map *ht_z80_trace(const ht_memory *memory)
+ht_z80_map *ht_z80_trace(const ht_memory *memory, const ht_file *file)
 {
     ht_z80_map *map = calloc(1, sizeof *map);
     int32_t *pending = malloc((HT_Z80_ADDRESSES / 2 + 1) * sizeof *pending);
@@ -117,6 +139,7 @@ ht_z80_map *ht_z80_trace(const ht_memory *memory)
         return NULL;
     }
     map->memory = memory;
+    map->file = file;
     follow_all(map, pending);
     free(pending);
     label(map, map->start);

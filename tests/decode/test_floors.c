@@ -86,6 +86,9 @@ static void echoes_and_second_signals(void **state)
     assert_true(sim_rescues(SIM_1500, "echo-far", 2, 2));
     assert_true(sim_rescues(SIM_1500, "room", 2, 2));
     assert_true(sim_rescues(SIM_CGENIE, "echo-near", 2, 2));
+    assert_true(sim_rescues(SIM_PRIMO, "room", 2, 2));
+    assert_true(sim_rescues(SIM_PRIMO, "old-underneath", 1, 1));
+    assert_true(sim_rescues(SIM_1500, "double-speed", 2, 2));
     assert_true(sim_rescues(SIM_500, "snag", 2, 2));
     assert_true(sim_rescues(SIM_1500, "chewed", 2, 2));
     assert_true(sim_rescues(SIM_1500, "tiny-file", 2, 2));

@@ -69,6 +69,11 @@ static void mixtures(void **state)
         {2661, SIM_500},        /* a dropout took a data pulse whole */
         {3828, SIM_500_MODEL3}, /* a link in a dropout read as the end mark */
         {5354, SIM_CGENIE},     /* two faded cells had a wide margin */
+        {3122, SIM_1500},       /* silence that was closed up made a 1 of a 0 */
+        {6136, SIM_1500},       /* a garbled header passed for a short data record */
+        {6483, SIM_500},        /* clipping hid a fade */
+        {7433, SIM_500},        /* likewise */
+        {6969, SIM_500},        /* clock pulses that were off their beat passed for data */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
         const sim_damage damage = sim_mixture(TRAPS[i].seed);

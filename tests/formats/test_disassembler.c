@@ -38,7 +38,7 @@ static int32_t load(int32_t address, const void *bytes, size_t size)
 static ht_listing disassemble(void)
 {
     ht_listing listing = {0};
-    assert_true(ht_z80_disassemble(&memory, &listing));
+    assert_true(ht_z80_disassemble(&memory, NULL, &listing));
     return listing;
 }
 

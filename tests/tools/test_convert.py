@@ -146,7 +146,7 @@ class Look(Case):
         self.assertEqual(first, {"number": 1, "machine": "ht", "kind": "basic", "name": "A",
                                  "status": "clean", "fragment": False, "size": len(BASIC),
                                  "trailing": 0, "crc32": crc(BASIC), "faults": [], "changes": [],
-                                 "advice": [], "causes": []})
+                                 "advice": [], "causes": [], "guesses": [], "regions": []})
         self.assertEqual((second["status"], second["faults"][0]["offset"]), ("damaged", 7))
         self.assertIn("checksum", second["faults"][0]["cause"])
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness import BAD_SYSTEM, BASIC, PROGRAM, ROOT, SYSTEM, Case, cas, crc, signal, wav
 
-COMMANDS = ["decode", "encode", "convert", "info", "list", "bits", "verify"]
+COMMANDS = ["decode", "mend", "encode", "convert", "info", "list", "bits", "verify"]
 
 
 class Usage(Case):

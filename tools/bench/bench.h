@@ -20,6 +20,7 @@ bool bench_rescue(const struct bench *bench);
 bool bench_mixtures(const struct bench *bench);
 bool bench_noise(const struct bench *bench);
 bool bench_calibration(const struct bench *bench);
+bool bench_guesses(const struct bench *bench);
 bool bench_advice(const struct bench *bench);
 bool bench_tuning(const struct bench *bench);
 bool bench_speed(const struct bench *bench);

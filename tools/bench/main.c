@@ -19,6 +19,7 @@ static const struct section {
     {"mixtures", "Files rescued from mixtures of damage", bench_mixtures},
     {"noise", "Files rescued in hiss, beside theory", bench_noise},
     {"calibration", "Whether the confidences are true", bench_calibration},
+    {"guesses", "How often a likely reading is the truth", bench_guesses},
     {"advice", "Whether the advice names the cause", bench_advice},
     {"tuning", "What each tunable is worth", bench_tuning},
     {"speed", "Speed, beside a plain read", bench_speed},

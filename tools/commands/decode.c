@@ -8,10 +8,11 @@
 #include "tools/base/path.h"
 #include "tools/commands/command.h"
 #include "tools/findings/summary.h"
-#include "tools/findings/twins.h"
 #include "tools/input/hints.h"
 #include "tools/input/inputs.h"
-#include "tools/output/folder.h"
+#include "tools/output/box.h"
+#include "tools/output/index.h"
+#include "tools/output/mending.h"
 #include "tools/output/save.h"
 #include "tools/platform/ledger.h"
 #include "tools/platform/output.h"
@@ -40,7 +41,7 @@ struct rescue {
     struct job *jobs;
     size_t job_count;
     atomic_size_t started, ended;
-    struct twins twins; /* guarded by the terminal's lock */
+    struct catalogue catalogue; /* guarded by the terminal's lock */
 };
 
 static void show_progress(void *context, double fraction)
@@ -59,11 +60,18 @@ static void show_progress(void *context, double fraction)
     terminal_unlock();
 }
 
+/* Whether each input gets a folder within OUT. */
+static bool is_box(const struct rescue *rescue)
+{
+    return !rescue->to_file &&
+           (rescue->job_count > 1 || (rescue->inputs.from_folder && !rescue->options.takes));
+}
+
 static char *choose_folder(const struct job *job)
 {
     const struct rescue *rescue = job->rescue;
     const char *output = rescue->options.output;
-    if (output && rescue->job_count == 1 && (rescue->options.takes || !rescue->inputs.from_folder))
+    if (output && !is_box(rescue))
         return text_format("%s", output);
     return path_join(output ? output : "", rescue->inputs.names[job->index]);
 }
@@ -80,7 +88,10 @@ static void print_result(const struct job *job, const struct source *source, con
     else if (folder)
         note("%s: what was heard is described in %s", source->label, folder);
     free(totals);
-    twins_add(&job->rescue->twins, source, job->index);
+    if (folder && can_be_mended(folder) && source_outcome(source) != OUTCOME_SOUND)
+        note("To finish by hand, edit the listings and dumps there and run 'httape mend'.");
+    box_add(&job->rescue->catalogue, source, job->index,
+            folder ? job->rescue->inputs.names[job->index] : NULL);
     terminal_unlock();
 }
 
@@ -90,7 +101,7 @@ static bool save_results(struct job *job, struct source *source, const char *fol
     const struct options *options = &job->rescue->options;
     bool writes_folder = folder && (ht_tape_count(source->tape) > 0 ||
                                     (source->decoder && (source->live || !has_ledger(folder))));
-    bool saved = !writes_folder || write_folder(folder, source, options);
+    bool saved = !writes_folder || write_folder_keeping_edits(folder, source, options);
     if (options->report)
         saved &= write_report(options->report, source, options);
     print_result(job, source, writes_folder && saved ? folder : NULL);
@@ -166,7 +177,8 @@ static void save_elsewhere(const struct rescue *rescue, const struct job *job)
     bool saved = !job->live || ht_tape_count(job->tape) == 0;
     for (size_t i = 0; !saved && i < sizeof places / sizeof *places; i++) {
         char *folder = path_join(places[i], rescue->inputs.names[job->index]);
-        saved = write_folder(folder, &(struct source){.tape = job->tape}, &options);
+        saved = write_folder(folder, ledger_open(folder, LEDGER_OF_TAPE),
+                             &(struct source){.tape = job->tape}, &options);
         if (saved)
             complain("the files are saved in %s instead", folder);
         free(folder);
@@ -187,6 +199,22 @@ static enum outcome save_as_one(const struct rescue *rescue)
     return outcome;
 }
 
+static enum outcome finish_box(struct rescue *rescue)
+{
+    struct catalogue *catalogue = &rescue->catalogue;
+    const char *root = rescue->options.output ? rescue->options.output : ".";
+    catalogue_link(catalogue);
+    if (!is_box(rescue) || catalogue->count == 0)
+        return OUTCOME_SOUND;
+    for (size_t next = 0; next < catalogue->count && !was_interrupted();) {
+        struct job *job = &rescue->jobs[catalogue->entries[next].input];
+        box_mend(catalogue, &next, root, &rescue->options, &job->outcome, &job->state);
+    }
+    catalogue_link(catalogue);
+    return write_index(root, catalogue, !rescue->options.no_report) ? OUTCOME_SOUND
+                                                                    : OUTCOME_FAILED;
+}
+
 static enum outcome sum_up(struct rescue *rescue)
 {
     enum outcome outcome = OUTCOME_SOUND;
@@ -195,7 +223,7 @@ static enum outcome sum_up(struct rescue *rescue)
         outcome = worse(outcome, rescue->jobs[i].outcome);
         counts[rescue->jobs[i].outcome]++;
     }
-    twins_print(&rescue->twins);
+    catalogue_print_repeats(&rescue->catalogue);
     if (rescue->job_count > 1) {
         note("%zu inputs: %zu sound, %zu with problems, %zu failed", rescue->job_count,
              counts[OUTCOME_SOUND], counts[OUTCOME_UNSOUND], counts[OUTCOME_FAILED]);
@@ -281,7 +309,8 @@ static enum outcome run(const struct options *options)
         for (size_t i = 0; i < rescue.job_count; i++)
             if (worse(saving, rescue.jobs[i].outcome) == OUTCOME_FAILED)
                 save_elsewhere(&rescue, &rescue.jobs[i]);
-        outcome = worse(worse(outcome, saving), sum_up(&rescue));
+        outcome = worse(worse(outcome, saving), finish_box(&rescue));
+        outcome = worse(outcome, sum_up(&rescue));
     } else {
         outcome = OUTCOME_FAILED;
     }
@@ -290,7 +319,7 @@ static enum outcome run(const struct options *options)
         free(rescue.jobs[i].state);
     }
     free(rescue.jobs);
-    twins_free(&rescue.twins);
+    catalogue_free(&rescue.catalogue);
     inputs_free(&rescue.inputs);
     return outcome;
 }
@@ -303,7 +332,8 @@ const struct command DECODE_COMMAND = {
         "Finds every file, mends what the signal allows, and says how sure it is. OUT is\n"
         "a file, typed by its extension, or a folder (default: named after IN) that gets\n"
         "the tape's image, each file, BASIC and data also as text, and a report page.\n"
-        "IN may be a folder of recordings. Each input then gets its own folder in OUT.\n",
+        "IN may be a folder of recordings. Each input then gets its own folder in OUT,\n"
+        "and OUT gets a catalogue of them all: index.html and catalogue.csv.\n",
     .examples = "  httape decode side-a.wav\n"
                 "      Everything, into the folder side-a.\n"
                 "  httape decode --takes first.wav second.wav -o game.cas\n"

@@ -14,8 +14,8 @@
 #include "tools/platform/terminal.h"
 
 static const struct command *const COMMANDS[] = {
-    &DECODE_COMMAND, &ENCODE_COMMAND, &CONVERT_COMMAND, &INFO_COMMAND,
-    &LIST_COMMAND,   &BITS_COMMAND,   &VERIFY_COMMAND,
+    &DECODE_COMMAND, &MEND_COMMAND, &ENCODE_COMMAND, &CONVERT_COMMAND,
+    &INFO_COMMAND,   &LIST_COMMAND, &BITS_COMMAND,   &VERIFY_COMMAND,
 };
 enum {
     COMMAND_COUNT = sizeof COMMANDS / sizeof COMMANDS[0] /* NOLINT(bugprone-sizeof-expression) */
@@ -37,7 +37,7 @@ static void print_overview(FILE *stream)
           "  httape encode game.bas -o game.wav\n"
           "      Make a tape for the real machine.\n\n"
           "Exit status:\n"
-          "  0  every file is sound: verified, clean or repaired\n"
+          "  0  every file is sound: verified, clean, repaired or mended\n"
           "  1  something is damaged, doubtful or unreadable, or nothing was found\n"
           "  2  the command could not run\n",
           stream);

@@ -4,7 +4,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "tools/base/path.h"
+#include "tools/base/sha256.h"
 #include "tools/base/text.h"
+
+enum {
+    MOST_REGIONS = 256
+};
 
 static const char *boolean(bool value)
 {
@@ -75,6 +81,7 @@ static void put_changes(FILE *stream, const ht_file *file)
         fprintf(stream, change.before < 0 ? "null" : "%d", change.before);
         fprintf(stream, ", \"after\": %u, \"reason\": ", change.after);
         json_put_string(stream, change.reason);
+        fputs(ht_file_is_by_hand(file, change.offset) ? ", \"by_hand\": true" : "", stream);
         end_with_place(stream, change.place);
     }
     end_list(stream, i, 6);
@@ -105,6 +112,48 @@ static void put_causes(FILE *stream, const ht_file *file)
     end_list(stream, i, 6);
 }
 
+void json_put_guess(FILE *stream, const ht_file *file, const ht_guess *guess)
+{
+    const char *const keys[] = {"line", "column", "address"};
+    const long places[] = {guess->line, guess->column, guess->address};
+    fprintf(stream, "{\"offset\": %zu, \"where\": ", guess->offset);
+    json_put_string(stream, guess->where);
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        if (places[i] >= 0)
+            fprintf(stream, ", \"%s\": %ld", keys[i], places[i]);
+    fputs(", \"readings\": [", stream);
+    for (size_t i = 0; i < guess->count; i++) {
+        const ht_alternative *reading = &guess->readings[i];
+        fprintf(stream, "%s{\"value\": %u, \"chance\": %.3g, \"text\": ", i ? ", " : "",
+                reading->value, reading->chance);
+        json_put_string(stream, reading->text);
+        fputc('}', stream);
+    }
+    fputc(']', stream);
+    end_with_place(stream, ht_file_place(file, guess->offset));
+}
+
+static void put_guesses(FILE *stream, const ht_file *file)
+{
+    size_t i = 0;
+    fputs(",\n      \"guesses\": [", stream);
+    for (ht_guess guess; ht_file_guess(file, i, &guess); i++) {
+        begin_item(stream, i, 8);
+        json_put_guess(stream, file, &guess);
+    }
+    end_list(stream, i, 6);
+}
+
+void json_put_regions(FILE *stream, const ht_file *file)
+{
+    ht_region region;
+    fputc('[', stream);
+    for (size_t i = 0; i < MOST_REGIONS && ht_file_region(file, i, &region); i++)
+        fprintf(stream, "%s{\"kind\": \"%s\", \"address\": %u, \"size\": %zu}", i ? ", " : "",
+                ht_kind_name(region.kind), region.address, region.size);
+    fputc(']', stream);
+}
+
 static void put_file(FILE *stream, const ht_file *file, size_t index)
 {
     fprintf(stream,
@@ -125,6 +174,9 @@ static void put_file(FILE *stream, const ht_file *file, size_t index)
     put_changes(stream, file);
     put_advice(stream, file);
     put_causes(stream, file);
+    put_guesses(stream, file);
+    fputs(",\n      \"regions\": ", stream);
+    json_put_regions(stream, file);
     fputs("\n    }", stream);
 }
 
@@ -132,7 +184,7 @@ static void put_stretches(FILE *stream, const struct source *source)
 {
     size_t count = 0;
     ht_stretch stretch;
-    fputs(",\n  \"stretches\": [", stream);
+    fputs(JSON_END "[", stream);
     for (unsigned take = 0; take < source->takes; take++) {
         for (size_t i = 0; ht_decoder_stretch(source->decoder, take, i, &stretch); i++) {
             begin_item(stream, count++, 4);
@@ -145,16 +197,40 @@ static void put_stretches(FILE *stream, const struct source *source)
     end_list(stream, count, 2);
 }
 
+static void put_sources(FILE *stream, const struct source *source)
+{
+    size_t i = 0;
+    fputs(",\n  \"sources\": [", stream);
+    for (; source->audio_paths && i < (source->takes ? source->takes : 1); i++) {
+        const char *path = source->audio_paths[i];
+        FILE *input = path ? fopen(path, "rb") : NULL;
+        struct digest digest;
+        begin_item(stream, i, 4);
+        fputs("{\"name\": ", stream);
+        json_put_string(stream, path && !source->scratch[i] ? path_base(path) : "-");
+        fprintf(stream, input && sha256_of(input, &digest) ? ", \"sha256\": \"%s\"}" : "}",
+                digest.text);
+        if (input)
+            fclose(input);
+    }
+    end_list(stream, i, 2);
+}
+
 void print_json(FILE *stream, const struct source *source)
 {
     size_t count = ht_tape_count(source->tape);
-    fprintf(stream, "{\n  \"sound\": %s,\n  \"files\": [",
+    fprintf(stream, "{\n  \"version\": \"" HT_VERSION "\",\n  \"sound\": %s,\n  \"files\": [",
             boolean(source_outcome(source) == OUTCOME_SOUND));
     for (size_t i = 0; i < count; i++) {
         begin_item(stream, i, 4);
         put_file(stream, ht_tape_file(source->tape, i), i);
     }
     end_list(stream, count, 2);
+    if (source->json_end) {
+        fputs(source->json_end, stream);
+        return;
+    }
     put_stretches(stream, source);
-    fputs("\n}\n", stream);
+    put_sources(stream, source);
+    fputs(source->incomplete ? ",\n  " JSON_INCOMPLETE "\n}\n" : "\n}\n", stream);
 }

@@ -11,5 +11,11 @@ void print_json(FILE *stream, const struct source *source);
 /* A JSON string. `<`, `>` and `&` are escaped too, so that it is safe inside a web page. */
 void json_put_string(FILE *stream, const char *text);
 void json_put_text(FILE *stream, const char *text, size_t size); /* a part of a C string */
+void json_put_guess(FILE *stream, const ht_file *file, const ht_guess *guess);
+void json_put_regions(FILE *stream, const ht_file *file);
+
+/* From this on, the JSON is about the recording, and no mending changes it. */
+#define JSON_END ",\n  \"stretches\": "
+#define JSON_INCOMPLETE "\"incomplete\": true"
 
 #endif

@@ -1,13 +1,15 @@
 #include "tools/findings/summary.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "tools/platform/terminal.h"
 
 enum {
-    CHANGES_PER_LINE = 8
+    CHANGES_PER_LINE = 8,
+    BRIEF_LINES = 8, /* of each kind of finding */
 };
 
 static int wider(int width, const char *text)
@@ -85,6 +87,62 @@ static size_t print_changes(FILE *stream, const struct source *source, const ht_
     return count;
 }
 
+static void print_guess(FILE *stream, const ht_guess *guess)
+{
+    print(stream, "  guess at %s:", guess->where);
+    for (size_t i = 0; i < guess->count; i++)
+        print(stream, "%s %s %.0f %%", i ? "," : "", guess->readings[i].text,
+              fmin(fmax(100 * guess->readings[i].chance, 1), 99));
+    print(stream, "\n");
+}
+
+/* A guess tells more than that a byte is uncertain. */
+static bool is_guessed(const ht_file *file, const ht_fault *fault)
+{
+    ht_guess guess;
+    return ht_file_guess(file, 0, &guess) && strstr(fault->cause, " uncertain (");
+}
+
+/* Whether there are more lines than `most`. */
+static bool print_details(FILE *stream, const struct source *source, const ht_file *file,
+                          size_t most)
+{
+    ht_guess guess;
+    ht_fault fault;
+    ht_change change;
+    size_t changes = 0;
+    for (size_t i = 0; i < most && ht_file_guess(file, i, &guess); i++)
+        print_guess(stream, &guess);
+    size_t next = 0;
+    for (size_t shown = 0; shown < most && ht_file_fault(file, next, &fault); next++) {
+        if (most < SIZE_MAX && is_guessed(file, &fault))
+            continue;
+        shown++;
+        print_place(stream, source, fault.offset, fault.size, fault.place);
+        print(stream, "%s\n", fault.cause);
+    }
+    for (size_t i = 0; i < most && ht_file_change(file, changes, &change); i++)
+        changes += print_changes(stream, source, file, changes);
+    return ht_file_guess(file, most, &guess) || ht_file_fault(file, next, &fault) ||
+           ht_file_change(file, changes, &change);
+}
+
+/* Only a PRIMO file can mix BASIC, machine code and a screen. */
+static void print_regions(FILE *stream, const struct source *source, size_t index)
+{
+    const ht_file *file = ht_tape_file(source->tape, index);
+    ht_region region;
+    bool is_mixed = false;
+    for (size_t i = 0;
+         ht_file_machine(file) == HT_MACHINE_PRIMO && ht_file_region(file, i, &region); i++)
+        is_mixed |= region.kind != ht_file_kind(file);
+    for (size_t i = 0; is_mixed && ht_file_region(file, i, &region); i++) {
+        print(stream, "%s: file %zu holds %zu bytes of %s", source->label, index + 1, region.size,
+              region.kind == HT_KIND_SYSTEM ? "machine code" : ht_kind_name(region.kind));
+        print(stream, region.kind == HT_KIND_SYSTEM ? " at %04Xh\n" : "\n", region.address);
+    }
+}
+
 void print_file_findings(FILE *stream, const struct source *source, size_t index)
 {
     const ht_file *file = ht_tape_file(source->tape, index);
@@ -97,12 +155,8 @@ void print_file_findings(FILE *stream, const struct source *source, size_t index
     print(stream, "%s: file %s is ", source->label, title);
     print_status(stream, file);
     free(title);
-    for (size_t i = 0; ht_file_fault(file, i, &fault); i++) {
-        print_place(stream, source, fault.offset, fault.size, fault.place);
-        print(stream, "%s\n", fault.cause);
-    }
-    for (size_t i = 0, count; (count = print_changes(stream, source, file, i)) > 0;)
-        i += count;
+    if (print_details(stream, source, file, stream == stdout ? SIZE_MAX : BRIEF_LINES))
+        print(stream, "  and more, which tape.json and 'httape info' list\n");
     for (size_t i = 0; ht_file_advice(file, i); i++)
         print(stream, "  advice: %s\n", ht_file_advice(file, i));
 }
@@ -131,21 +185,24 @@ void print_losses(FILE *stream, const struct source *source)
 void print_findings(FILE *stream, const struct source *source)
 {
     terminal_lock();
-    for (size_t i = 0; i < ht_tape_count(source->tape); i++)
+    for (size_t i = 0; i < ht_tape_count(source->tape); i++) {
         print_file_findings(stream, source, i);
+        if (stream == stdout)
+            print_regions(stream, source, i);
+    }
     print_losses(stream, source);
     terminal_unlock();
 }
 
 char *describe_state(const struct source *source)
 {
-    size_t count = ht_tape_count(source->tape), totals[HT_STATUS_DAMAGED + 1] = {0};
+    size_t count = ht_tape_count(source->tape), totals[HT_STATUS_MENDED + 1] = {0};
     for (size_t i = 0; i < count; i++)
         totals[ht_file_status(ht_tape_file(source->tape, i))]++;
     struct sheet sheet;
     sheet_open(&sheet);
     fprintf(sheet.stream, "%zu file%s", count, plural(count));
-    for (int status = 0, shown = 0; status <= HT_STATUS_DAMAGED; status++)
+    for (int status = 0, shown = 0; status <= HT_STATUS_MENDED; status++)
         if (totals[status] > 0)
             fprintf(sheet.stream, "%s %zu %s", shown++ ? "," : ":", totals[status],
                     ht_status_name((ht_status)status));

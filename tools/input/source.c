@@ -354,6 +354,9 @@ void source_free(struct source *source)
     free(source->audio_paths);
     free(source->scratch);
     free(source->converted);
+    free(source->json_end);
+    free(source->report_takes);
+    free(source->report_clips);
     ht_buffer_free(&source->bytes);
     ht_decoder_destroy(source->decoder);
     ht_tape_destroy(source->tape);
@@ -366,7 +369,7 @@ bool has_lost_pulses(const struct source *source)
         for (size_t i = 0; ht_decoder_stretch(source->decoder, take, i, &stretch); i++)
             if (stretch.pulses)
                 return true;
-    return false;
+    return source->json_end && strstr(source->json_end, "\"pulses\": true");
 }
 
 enum outcome source_outcome(const struct source *source)

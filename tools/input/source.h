@@ -25,7 +25,10 @@ struct source {
     ht_buffer bytes;    /* of an input that was no audio */
     ht_format format;   /* of those bytes */
     char **converted;   /* for each take: the temporary WAV that ffmpeg made of it, if any */
-    char **scratch;     /* for each take: the temporary file that `audio_paths` names, if any */
+    /* In place of the decoder, when a folder is mended: what was written of the recording before.
+     */
+    char *json_end, *report_takes, *report_clips;
+    char **scratch; /* for each take: the temporary file that `audio_paths` names, if any */
 };
 
 /* Reads one input, or several takes of one tape. Returns false if the command cannot go on, having

@@ -9,7 +9,7 @@ static enum colour status_colour(ht_status status)
     static const enum colour COLOURS[] = {
         [HT_STATUS_VERIFIED] = COLOUR_GREEN, [HT_STATUS_CLEAN] = COLOUR_GREEN,
         [HT_STATUS_REPAIRED] = COLOUR_CYAN,  [HT_STATUS_DOUBTFUL] = COLOUR_YELLOW,
-        [HT_STATUS_DAMAGED] = COLOUR_RED,
+        [HT_STATUS_DAMAGED] = COLOUR_RED,    [HT_STATUS_MENDED] = COLOUR_CYAN,
     };
     return COLOURS[status];
 }

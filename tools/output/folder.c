@@ -22,8 +22,12 @@ static ht_format image_format(const ht_file *file)
     return ht_file_machine(file) == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
 }
 
+/* The format in which a person can read and mend it, or AUTO. */
 static ht_format text_format_of(const ht_file *file)
 {
+    ht_region region;
+    const ht_status status = ht_file_status(file);
+    const bool is_open = !ht_status_is_sound(status) || status == HT_STATUS_MENDED;
     switch (ht_file_kind(file)) {
     case HT_KIND_BASIC:
         return HT_FORMAT_BASIC;
@@ -32,7 +36,7 @@ static ht_format text_format_of(const ht_file *file)
     case HT_KIND_EDTASM:
         return HT_FORMAT_EDTASM;
     default:
-        return HT_FORMAT_AUTO;
+        return is_open && ht_file_region(file, 0, &region) ? HT_FORMAT_DUMP : HT_FORMAT_AUTO;
     }
 }
 
@@ -57,13 +61,27 @@ static char *file_stem(const ht_file *file, size_t index, size_t count)
     return stem;
 }
 
+char *folder_name_of(const ht_tape *tape, size_t index, bool as_text)
+{
+    const ht_file *file = ht_tape_file(tape, index);
+    const ht_format format = as_text ? text_format_of(file) : image_format(file);
+    char *stem = file_stem(file, index, ht_tape_count(tape));
+    char *name = format ? text_format("%s.%s", stem, ht_format_extension(format)) : NULL;
+    free(stem);
+    return name;
+}
+
 static void write_as(struct folder *folder, const ht_tape *tape, const char *stem, ht_format format)
 {
     char *name = text_format("%s.%s", stem, ht_format_extension(format));
     ht_buffer bytes = {0};
     ht_error error;
-    folder->format.format = format;
-    ht_result result = ht_tape_write(tape, &folder->format, &bytes, &error);
+    ht_format_options options = folder->format;
+    options.format = format;
+    /* What a file's own image would be warned of, the whole tape's was. */
+    const bool is_told = format == HT_FORMAT_PNG || (is_image(format) && strcmp(stem, "tape") != 0);
+    options.warn = is_told ? NULL : options.warn;
+    ht_result result = ht_tape_write(tape, &options, &bytes, &error);
     if (result == HT_OK)
         ledger_write(folder->ledger, name, (ht_bytes){bytes.data, bytes.size});
     else
@@ -90,6 +108,23 @@ static void write_image(struct folder *folder, const ht_tape *tape, ht_format fo
     ht_tape_destroy(part);
 }
 
+static bool has_screen(const ht_file *file)
+{
+    ht_region region = {0};
+    for (size_t i = 0; ht_file_machine(file) == HT_MACHINE_PRIMO && region.kind != HT_KIND_SCREEN &&
+                       ht_file_region(file, i, &region);)
+        i++;
+    return region.kind == HT_KIND_SCREEN;
+}
+
+static bool may_need_mending(const ht_tape *tape)
+{
+    for (size_t i = 0; i < ht_tape_count(tape); i++)
+        if (ht_file_status(ht_tape_file(tape, i)) > HT_STATUS_REPAIRED)
+            return true;
+    return false;
+}
+
 static void write_file(struct folder *folder, const ht_tape *tape, size_t index)
 {
     const ht_file *file = ht_tape_file(tape, index);
@@ -99,6 +134,8 @@ static void write_file(struct folder *folder, const ht_tape *tape, size_t index)
     write_as(folder, single, stem, image_format(file));
     if (text_format_of(file) != HT_FORMAT_AUTO)
         write_as(folder, single, stem, text_format_of(file));
+    if (has_screen(file))
+        write_as(folder, single, stem, HT_FORMAT_PNG);
     free(stem);
     ht_tape_destroy(single);
 }
@@ -107,7 +144,7 @@ static bool print_report(FILE *stream, const struct source *source, const struct
 {
     size_t count = source->takes ? source->takes : 1;
     const char **inputs = allocate(2 * count, sizeof *inputs), **replays = inputs + count;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && source->audio_paths; i++) {
         inputs[i] = source->audio_paths[i] ? source->audio_paths[i] : "-";
         replays[i] = source->audio_paths[i] ? source_replay_path(source, i) : "-";
     }
@@ -116,7 +153,9 @@ static bool print_report(FILE *stream, const struct source *source, const struct
                               .decoder = source->decoder,
                               .inputs = inputs,
                               .replays = replays,
-                              .input_count = count,
+                              .input_count = source->audio_paths ? count : 0,
+                              .takes = source->report_takes,
+                              .clips = source->report_clips,
                               .format = &options->read};
     ht_error error;
     bool made = report_write(stream, &subject, &error) == HT_OK;
@@ -154,12 +193,19 @@ static void write_descriptions(struct folder *folder, const struct source *sourc
     sheet_close(&sheet);
 }
 
-bool write_folder(const char *path, const struct source *source, const struct options *options)
+bool write_folder(const char *path, struct ledger *ledger, const struct source *source,
+                  const struct options *options)
 {
-    if (!make_folder(path))
+    if (!make_folder(path)) {
+        ledger_discard(ledger);
         return false;
-    struct folder folder = {ledger_open(path), format_options(options, path), path, false};
+    }
+    struct folder folder = {ledger, format_options(options, path), path, false};
     folder.format.machine = HT_MACHINE_AUTO;
+    /* First, as it alone holds the edits whole. */
+    if (ht_tape_count(source->tape) > 0 &&
+        (may_need_mending(source->tape) || ledger_has(ledger, SIGNAL_NAME)))
+        write_as(&folder, source->tape, "tape", HT_FORMAT_SIGNAL);
     write_image(&folder, source->tape, HT_FORMAT_CAS);
     write_image(&folder, source->tape, HT_FORMAT_PTP);
     for (size_t i = 0; i < ht_tape_count(source->tape); i++)

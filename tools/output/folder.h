@@ -3,9 +3,16 @@
 #define HTTAPE_TOOLS_FOLDER_H
 
 #include "tools/input/source.h"
+#include "tools/platform/ledger.h"
 
 /* These say what is wrong before they return false. */
-bool write_folder(const char *path, const struct source *source, const struct options *options);
+#define SIGNAL_NAME "tape.signal"
+
+/* The name of a file's image there, or of its text; NULL if it gets none. The caller frees it. */
+char *folder_name_of(const ht_tape *tape, size_t index, bool as_text);
+/* Closes the ledger. */
+bool write_folder(const char *path, struct ledger *ledger, const struct source *source,
+                  const struct options *options);
 bool write_report(const char *path, const struct source *source, const struct options *options);
 
 #endif

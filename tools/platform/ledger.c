@@ -11,7 +11,6 @@
 #include "tools/platform/output.h"
 #include "tools/platform/terminal.h"
 
-static const char LEDGER_NAME[] = ".httape";
 enum {
     HASH_DIGITS = 16
 };
@@ -23,7 +22,7 @@ struct entry {
 };
 
 struct ledger {
-    const char *folder;
+    const char *folder, *name;
     struct entry *entries;
     size_t count;
     bool failed;
@@ -31,7 +30,7 @@ struct ledger {
 
 bool has_ledger(const char *folder)
 {
-    char *path = path_join(folder, LEDGER_NAME);
+    char *path = path_join(folder, LEDGER_OF_TAPE);
     bool found = access(path, F_OK) == 0;
     free(path);
     return found;
@@ -58,11 +57,12 @@ static void record(struct ledger *ledger, const char *name, uint64_t hash, bool 
 }
 
 /* A ledger that is lost or spoilt only makes every file count as edited. */
-struct ledger *ledger_open(const char *folder)
+struct ledger *ledger_open(const char *folder, const char *name)
 {
     struct ledger *ledger = allocate(1, sizeof *ledger);
     ledger->folder = folder;
-    char *path = path_join(folder, LEDGER_NAME);
+    ledger->name = name;
+    char *path = path_join(folder, name);
     FILE *stream = fopen(path, "r");
     free(path);
     if (!stream)
@@ -123,6 +123,43 @@ static char *name_for_attempt(const char *name, unsigned attempt)
     return other;
 }
 
+bool ledger_has(const struct ledger *ledger, const char *name)
+{
+    return find_entry(ledger, name) != NULL;
+}
+
+static bool hash_in_folder(const struct ledger *ledger, const char *name, uint64_t *hash)
+{
+    char *path = path_join(ledger->folder, name);
+    const bool readable = !is_pipe(path) && hash_file(path, hash);
+    free(path);
+    return readable;
+}
+
+char *ledger_find_edited(const struct ledger *ledger, const char *name)
+{
+    const struct entry *last = NULL;
+    uint64_t hash = 0;
+    for (unsigned attempt = 0; attempt <= ledger->count; attempt++) {
+        char *choice = name_for_attempt(name, attempt);
+        const struct entry *entry = find_entry(ledger, choice);
+        last = entry && hash_in_folder(ledger, choice, &hash) ? entry : last;
+        free(choice);
+        if (!entry && attempt > 0)
+            break;
+    }
+    return last && hash_in_folder(ledger, last->name, &hash) && hash != last->hash
+               ? text_format("%s", last->name)
+               : NULL;
+}
+
+void ledger_adopt(struct ledger *ledger, const char *name)
+{
+    uint64_t hash = 0;
+    if (hash_in_folder(ledger, name, &hash))
+        record(ledger, name, hash, false);
+}
+
 void ledger_write(struct ledger *ledger, const char *name, ht_bytes bytes)
 {
     uint64_t hash = hash_bytes(bytes);
@@ -167,17 +204,22 @@ bool ledger_close(struct ledger *ledger)
         mention_leftovers(ledger);
     struct sheet sheet;
     sheet_open(&sheet);
-    for (size_t i = 0; i < ledger->count; i++) {
-        const struct entry *entry = &ledger->entries[i];
-        fprintf(sheet.stream, "%0*" PRIx64 " %s\n", HASH_DIGITS, entry->hash, entry->name);
-        free(entry->name);
-    }
-    char *path = path_join(ledger->folder, LEDGER_NAME);
+    for (size_t i = 0; i < ledger->count; i++)
+        fprintf(sheet.stream, "%0*" PRIx64 " %s\n", HASH_DIGITS, ledger->entries[i].hash,
+                ledger->entries[i].name);
+    char *path = path_join(ledger->folder, ledger->name);
     bool written =
         (ledger->count == 0 || output_write(path, sheet_bytes(&sheet))) && !ledger->failed;
     sheet_close(&sheet);
     free(path);
+    ledger_discard(ledger);
+    return written;
+}
+
+void ledger_discard(struct ledger *ledger)
+{
+    for (size_t i = 0; i < ledger->count; i++)
+        free(ledger->entries[i].name);
     free(ledger->entries);
     free(ledger);
-    return written;
 }

@@ -10,11 +10,22 @@
 
 struct ledger;
 
+#define LEDGER_OF_TAPE ".httape"
+/* The folder above has its own, as it may hold recordings too. */
+#define LEDGER_OF_INDEX ".httape-index"
+
 bool has_ledger(const char *folder);
-struct ledger *ledger_open(const char *folder);
+struct ledger *ledger_open(const char *folder, const char *name);
+/* The name under which `name` was last written, if that file has been edited since; else NULL. The
+ * caller frees it. */
+char *ledger_find_edited(const struct ledger *ledger, const char *name);
+/* Its edits have been taken, so it may be replaced. */
+void ledger_adopt(struct ledger *ledger, const char *name);
+bool ledger_has(const struct ledger *ledger, const char *name);
 /* After one failure, which is reported, the rest are not tried. */
 void ledger_write(struct ledger *ledger, const char *name, ht_bytes bytes);
 /* Returns whether everything was written. */
 bool ledger_close(struct ledger *ledger);
+void ledger_discard(struct ledger *ledger); /* when nothing was */
 
 #endif

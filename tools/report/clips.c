@@ -1,11 +1,9 @@
 /* The waveform around each marked byte, read again from the recording. */
-#include "tools/base/path.h"
 #include "tools/base/text.h"
 #include "tools/report/parts.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 enum {
     MAX_POINTS = 520,
@@ -25,31 +23,6 @@ struct clips {
     size_t count;
 };
 
-ht_audio *report_reopen(const report_subject *subject, size_t take)
-{
-    const char *const *paths = subject->replays ? subject->replays : subject->inputs;
-    struct stat status;
-    ht_audio *audio = NULL;
-    if (subject->decoder && take < subject->input_count && !is_standard_stream(paths[take]) &&
-        stat(paths[take], &status) == 0 && S_ISREG(status.st_mode))
-        (void)ht_audio_open(paths[take], &audio, NULL);
-    return audio;
-}
-
-size_t report_weakest_byte(const ht_file *file)
-{
-    size_t weakest = SIZE_MAX;
-    double least = INFINITY;
-    ht_bit bits[8];
-    for (size_t at = 0; at < ht_file_bytes(file).size && ht_file_bits(file, at, bits); at++) {
-        for (size_t i = 0; i < 8; i++) {
-            weakest = bits[i].confidence < least ? at : weakest;
-            least = fmin(least, bits[i].confidence);
-        }
-    }
-    return weakest;
-}
-
 /* The ends of a run of marked bytes tell more than its middle. */
 static void rank_bytes(const ht_file *file, size_t *ranks, size_t total)
 {
@@ -65,6 +38,9 @@ static void rank_bytes(const ht_file *file, size_t *ranks, size_t total)
     ht_fault fault;
     for (size_t i = 0; ht_file_fault(file, i, &fault); i++)
         ranks[fault.offset < total ? fault.offset : total - 1] = 1;
+    ht_guess guess;
+    for (size_t i = 0; ht_file_guess(file, i, &guess); i++)
+        ranks[guess.offset] = 1;
     size_t weakest = report_weakest_byte(file);
     if (weakest != SIZE_MAX)
         ranks[weakest] = 0;

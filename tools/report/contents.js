@@ -4,11 +4,13 @@ const STATUS_MEANINGS = {
   verified: 'Its checksums and structure hold, and the signal agrees.',
   clean: 'It has no checksum, but its structure and the signal leave no real doubt.',
   repaired: 'Bytes were changed or merged, and no real doubt is left.',
+  mended: 'Bytes were set by hand. Nothing is left open, and nothing speaks against them.',
   doubtful: 'It may be right, but that cannot be vouched for.',
   damaged: 'Part of it is wrong or missing. All that could be read was saved.',
 };
 const KIND_TITLES = {system: 'machine code', basic: 'BASIC', edtasm: 'EDTASM source', unknown: 'unknown contents'};
 const ROW_BYTES = 16;
+const GUESSES_SHOWN = 30;
 
 // Few fonts have the block graphics, so each is painted over its character.
 function graphic(character) {
@@ -93,6 +95,11 @@ function findings(file) {
     html('p', {}, STATUS_MEANINGS[file.status], describeDoubt(file.doubt)),
     html('p', {class: 'quiet'}, `CRC-32 ${file.crc}`, file.weakest !== undefined &&
       [' · ', button('link weakest', () => showByte(file, file.weakest), 'the weakest byte')]),
+    file.screen && html('img', {class: 'screen', alt: 'Its screen', src: `data:image/png;base64,${file.screen}`}),
+    file.regions?.length > 1 && html('ul', {}, file.regions.map(({kind, size, address}) =>
+      html('li', {}, `${counted(size, 'byte')} of ${KIND_TITLES[kind] ?? kind}`, kind === 'system' && ` at ${hex(address, 4)}h`))),
+    findingList(file, 'likely reading', file.guesses.slice(0, GUESSES_SHOWN), file.guessCount, ({where, readings}) =>
+      `${where}: ${readings.map(({text, chance}) => `${text} ${Math.min(Math.max(Math.round(100 * chance), 1), 99)}\xA0%`).join(', ')}`),
     file.advice.length > 0 && html('h3', {}, 'What would help'),
     file.advice.map(advice => note(file.status, withOptions(advice))),
     findingList(file, 'fault', file.faults, file.faultCount, fault => fault.text),

@@ -9,13 +9,8 @@
 
 /* What is left to spend. */
 struct budget {
-    size_t text, disassembly, faults, changes;
+    size_t text, disassembly, faults, changes, guesses;
 };
-
-size_t report_total_size(const ht_file *file)
-{
-    return ht_file_bytes(file).size + ht_file_trailing(file).size;
-}
 
 static void put_place(FILE *page, size_t index, size_t offset, ht_place place)
 {
@@ -51,7 +46,15 @@ static void put_findings(FILE *page, const ht_file *file, struct budget *budget)
         json_put_string(page, change.reason);
         fprintf(page, ",\"before\":%d}", change.before);
     }
-    fprintf(page, "],\"changeCount\":%zu,\"advice\":[", count);
+    fprintf(page, "],\"changeCount\":%zu,\"guesses\":[", count);
+    count = 0;
+    for (ht_guess guess; ht_file_guess(file, count, &guess); count++) {
+        if (!spend_one(&budget->guesses, count))
+            continue;
+        fputs(count ? "," : "", page);
+        json_put_guess(page, file, &guess);
+    }
+    fprintf(page, "],\"guessCount\":%zu,\"advice\":[", count);
     for (size_t i = 0; ht_file_advice(file, i); i++) {
         fputs(i ? "," : "", page);
         json_put_string(page, ht_file_advice(file, i));
@@ -126,6 +129,22 @@ static void put_listing(FILE *page, const ht_file *file, const ht_format_options
     sheet_close(&sheet);
 }
 
+static void put_screen(FILE *page, const ht_file *file)
+{
+    ht_tape *single = need(ht_tape_create());
+    ht_buffer picture = {0};
+    if (ht_tape_append(single, file, NULL) == HT_OK &&
+        ht_tape_write(single, &(ht_format_options){.format = HT_FORMAT_PNG}, &picture, NULL) ==
+            HT_OK) {
+        fputs(",\"screen\":", page);
+        report_put_base64(page, picture.data, picture.size);
+    }
+    fputs(",\"regions\":", page);
+    json_put_regions(page, file);
+    ht_buffer_free(&picture);
+    ht_tape_destroy(single);
+}
+
 static void put_facts(FILE *page, const ht_file *file)
 {
     fputs("{\"name\":", page);
@@ -149,7 +168,7 @@ static void put_facts(FILE *page, const ht_file *file)
 void report_put_files(FILE *page, const report_subject *subject)
 {
     struct budget budget = {REPORT_TEXT_BUDGET, REPORT_DISASSEMBLY_BUDGET, REPORT_FINDINGS_BUDGET,
-                            REPORT_FINDINGS_BUDGET};
+                            REPORT_FINDINGS_BUDGET, REPORT_FINDINGS_BUDGET};
     putc('[', page);
     for (size_t i = 0; i < ht_tape_count(subject->tape); i++) {
         const ht_file *file = ht_tape_file(subject->tape, i);
@@ -157,6 +176,8 @@ void report_put_files(FILE *page, const report_subject *subject)
         put_facts(page, file);
         put_findings(page, file, &budget);
         put_bytes(page, file);
+        if (ht_file_machine(file) == HT_MACHINE_PRIMO)
+            put_screen(page, file);
         if (ht_file_kind(file) != HT_KIND_UNKNOWN) /* the page has its own hex dump */
             put_listing(page, file, subject->format, &budget);
         putc('}', page);

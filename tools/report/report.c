@@ -11,19 +11,6 @@ static const unsigned char PAGE[] = {
     0};
 static const char DATA_MARK[] = "@DATA@";
 
-/* Without the padding, which browsers do not need. */
-void report_put_base64(FILE *page, const uint8_t *bytes, size_t size)
-{
-    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    putc('"', page);
-    for (size_t bit = 0; bit < 8 * size; bit += 6) {
-        size_t at = bit / 8;
-        unsigned pair = (unsigned)bytes[at] << 8 | (at + 1 < size ? bytes[at + 1] : 0U);
-        putc(DIGITS[pair >> (10 - bit % 8) & 63], page);
-    }
-    putc('"', page);
-}
-
 static double or_zero(double value)
 {
     return isfinite(value) ? value : 0;
@@ -73,15 +60,19 @@ ht_result report_write(FILE *page, const report_subject *subject, ht_error *erro
 {
     const char *mark = strstr((const char *)PAGE, DATA_MARK);
     fwrite(PAGE, 1, (size_t)(mark - (const char *)PAGE), page);
-    fputs("{\"version\":\"" HT_VERSION "\",\"takes\":[", page);
+    fputs("{\"version\":\"" HT_VERSION "\"" REPORT_TAKES, page);
+    fputs(subject->takes ? subject->takes : "", page);
     for (unsigned take = 0; take < subject->input_count; take++) {
         fputs(take ? ",\n" : "", page);
         put_take(page, subject, take);
     }
-    fputs("],\n\"files\":", page);
+    fputs(REPORT_FILES, page);
     report_put_files(page, subject);
-    fputs(",\n\"clips\":", page);
-    report_put_clips(page, subject);
+    fputs(REPORT_CLIPS, page);
+    if (subject->clips)
+        fputs(subject->clips, page);
+    else
+        report_put_clips(page, subject);
     fprintf(page, "}%s", mark + strlen(DATA_MARK));
     if (ferror(page) && error)
         snprintf(error->message, sizeof error->message, "the page could not be written");

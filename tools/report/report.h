@@ -16,7 +16,13 @@ typedef struct {
     size_t input_count;
     const char *label; /* what to call the first input, if its path is that of a temporary copy */
     const ht_format_options *format; /* for the listings; may be NULL */
+    const char *takes, *clips; /* as an earlier page had them, in place of the recording; or NULL */
 } report_subject;
+
+/* What stands before each part of the page's data. */
+#define REPORT_TAKES ",\"takes\":["
+#define REPORT_FILES "],\n\"files\":"
+#define REPORT_CLIPS ",\n\"clips\":"
 
 /* The caller flushes and closes `page`, and learns of a full disk from that. */
 ht_result report_write(FILE *page, const report_subject *subject, ht_error *error);

@@ -1,0 +1,112 @@
+#include "decode/mend/draft.h"
+
+#include "decode/decode.h"
+#include "decode/mend/verdict.h"
+#include "formats/buffer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+ht_file *ht_draft_open(const ht_tape *tape, size_t index)
+{
+    ht_file *draft = ht_file_copy(tape->files[index]);
+    if (!draft || draft->marks)
+        return draft;
+    draft->unheard = true;
+    if ((draft->marks = calloc(draft->total + 1, sizeof *draft->marks)))
+        return draft;
+    ht_file_destroy(draft);
+    return NULL;
+}
+
+static int first_reading(const ht_file *file, size_t offset)
+{
+    for (size_t i = 0; i < file->change_count; i++)
+        if (file->changes[i].offset == offset)
+            return file->changes[i].before;
+    return file->marks[offset].state == HT_BYTE_MISSING ? -1 : file->bytes[offset];
+}
+
+bool ht_draft_set(ht_file *draft, size_t offset, uint8_t value)
+{
+    ht_mark *mark = &draft->marks[offset];
+    if (value == draft->bytes[offset] && !ht_mark_is_open(mark))
+        return true;
+    const int before = first_reading(draft, offset);
+    ht_file_drop_change(draft, offset);
+    draft->bytes[offset] = value;
+    mark->state = HT_BYTE_REPAIRED;
+    mark->by_hand = true;
+    return ht_file_add_change(draft, offset, before, HT_BY_HAND);
+}
+
+bool ht_draft_resize(ht_file *draft, size_t offset, size_t old_size, size_t size)
+{
+    const size_t total = draft->total - old_size + size, rest = draft->total - offset - old_size;
+    const size_t room = (total > draft->total ? total : draft->total) + 1;
+    uint8_t *bytes = realloc(draft->bytes, room);
+    draft->bytes = bytes ? bytes : draft->bytes;
+    ht_mark *marks = bytes ? realloc(draft->marks, room * sizeof *marks) : NULL;
+    if (!marks)
+        return false;
+    draft->marks = marks;
+    const ht_mark near =
+        draft->total > 0 ? marks[ht_min(offset + old_size, draft->total - 1)] : (ht_mark){0};
+    for (size_t at = offset + size; at < offset + old_size; at++)
+        ht_file_drop_change(draft, at);
+    memmove(bytes + offset + size, bytes + offset + old_size, rest);
+    memmove(marks + offset + size, marks + offset + old_size, rest * sizeof *marks);
+    for (size_t at = offset + old_size; at < offset + size; at++) {
+        bytes[at] = 0;
+        marks[at] = (ht_mark){.seconds = near.seconds,
+                              .state = HT_BYTE_MISSING,
+                              .take = near.take,
+                              .channel = near.channel};
+    }
+    for (size_t i = 0; i < draft->change_count; i++)
+        draft->changes[i].offset +=
+            draft->changes[i].offset >= offset + old_size ? size - old_size : 0;
+    draft->size = ht_min(draft->size + size - ht_min(old_size, draft->size), total);
+    draft->total = total;
+    return true;
+}
+
+bool ht_draft_replace(ht_file *draft, size_t offset, size_t old_size, ht_bytes bytes,
+                      const uint8_t *states)
+{
+    const size_t shorter = ht_min(old_size, bytes.size);
+    size_t tail = 0;
+    while (old_size != bytes.size && tail < shorter &&
+           draft->bytes[offset + old_size - 1 - tail] == bytes.data[bytes.size - 1 - tail])
+        tail++;
+    bool done = old_size == bytes.size ||
+                ht_draft_resize(draft, offset, old_size - tail, bytes.size - tail);
+    for (size_t i = 0; done && i < bytes.size; i++) {
+        const uint8_t state = states ? states[i] : HT_BYTE_READ;
+        if (state == HT_BYTE_MISSING ||
+            (state == HT_BYTE_DOUBTFUL && draft->bytes[offset + i] == bytes.data[i]))
+            continue;
+        done = ht_draft_set(draft, offset + i, bytes.data[i]);
+    }
+    return done;
+}
+
+ht_result ht_draft_close(ht_file *draft, bool done, ht_tape *tape, size_t index, ht_error *error)
+{
+    if (!draft || !done || !ht_judge_edited(draft)) {
+        ht_file_destroy(draft);
+        return ht_fail_memory(error);
+    }
+    ht_file_destroy(tape->files[index]);
+    tape->files[index] = draft;
+    return HT_OK;
+}
+
+ht_result ht_tape_fix(ht_tape *tape, size_t index, size_t offset, uint8_t value, ht_error *error)
+{
+    if (index >= tape->count || offset >= tape->files[index]->total)
+        return ht_fail(error, HT_ERROR_ARGUMENT, "there is no byte %zu in file %zu", offset,
+                       index + 1);
+    ht_file *draft = ht_draft_open(tape, index);
+    return ht_draft_close(draft, draft && ht_draft_set(draft, offset, value), tape, index, error);
+}

@@ -1,0 +1,15 @@
+/* SHA-256 (FIPS 180-4), by which archives know a recording. */
+#ifndef HTTAPE_TOOLS_SHA256_H
+#define HTTAPE_TOOLS_SHA256_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+struct digest {
+    char text[65];
+};
+
+/* Of the rest of the stream. Returns false if that cannot be read. */
+bool sha256_of(FILE *stream, struct digest *digest);
+
+#endif
