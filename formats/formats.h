@@ -179,6 +179,8 @@ HT_API ht_bytes ht_file_bytes(const ht_file *file);   /* up to the logical end *
 HT_API ht_bytes ht_file_trailing(const ht_file *file);
 HT_API uint32_t ht_file_crc32(const ht_file *file);
 HT_API bool ht_file_is_fragment(const ht_file *file); /* its header was lost */
+/* BASIC, data, assembler source, or a record of unknown kind that is mostly letters. */
+HT_API bool ht_file_is_text(const ht_file *file);
 
 /* Each of these returns false, or NULL, past the last one. */
 HT_API bool ht_file_fault(const ht_file *file, size_t index, ht_fault *fault);

@@ -58,7 +58,7 @@ ht_result ht_file_list(const ht_file *file, const ht_format_options *options, ht
         (file->kind == HT_KIND_UNKNOWN || (file->kind == HT_KIND_DATA && file->fault_count));
     if (has_arrays) {
         result = ht_list_arrays(file, &chosen, listing, error);
-    } else if (ht_kind_is_text(file->kind)) {
+    } else if (ht_file_is_text(file)) {
         result = ht_list_text(file, &chosen, listing, error);
     } else if (file->kind == HT_KIND_SYSTEM) {
         result = disassemble(file, listing, error);

@@ -36,9 +36,6 @@ static inline int ht_percent(double chance)
 /* In the cause of a fault that is no more than the doubt of some bytes. */
 #define HT_UNCERTAIN " uncertain ("
 
-/* The reason of a change that a person made. */
-#define HT_BY_HAND "set by hand"
-
 /* The number of a part whose head was lost. */
 #define HT_NO_NUMBER 0xFFFFFFFFU
 

@@ -37,7 +37,8 @@ bool ht_draft_set(ht_file *draft, size_t offset, uint8_t value)
     draft->bytes[offset] = value;
     mark->state = HT_BYTE_REPAIRED;
     mark->by_hand = true;
-    return ht_file_add_change(draft, offset, before, HT_BY_HAND);
+    return ht_file_add_change(draft, offset, before,
+                              before == value ? "confirmed by hand" : "set by hand");
 }
 
 bool ht_draft_resize(ht_file *draft, size_t offset, size_t old_size, size_t size)

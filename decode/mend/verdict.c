@@ -107,11 +107,22 @@ static void word_contradiction(const ht_file *file, size_t at, char *cause, size
                  abs(more) == 1 ? "" : "s", more > 0 ? "longer" : "shorter");
         return;
     }
-    snprintf(cause, room,
-             ht_is_printable(heard) && file->kind != HT_KIND_SYSTEM
-                 ? "the edit to %02X goes against sure bits: the tape has %02X (%c)"
-                 : "the edit to %02X goes against sure bits: the tape has %02X",
-             file->bytes[at], heard, heard);
+    char bits[9] = "";
+    for (int i = 0; i < 8; i++) {
+        const int belief = (int)file->marks[at].belief[i];
+        bits[i] = "01?"[abs(belief) < 8 * HT_NAT ? 2 : belief > 0];
+    }
+    if (part && at < part->offset + HT_BASIC_LINE_HEAD)
+        snprintf(cause, room, "this line number goes against sure bits");
+    else if (strchr(bits, '?'))
+        snprintf(cause, room, "the edit to %02X goes against sure bits: the tape has the bits %s",
+                 file->bytes[at], bits);
+    else
+        snprintf(cause, room,
+                 ht_is_printable(heard) && file->kind != HT_KIND_SYSTEM
+                     ? "the edit to %02X goes against sure bits: the tape has %02X (%c)"
+                     : "the edit to %02X goes against sure bits: the tape has %02X",
+                 file->bytes[at], heard, heard);
 }
 
 static bool note_contradictions(ht_file *file)
@@ -123,6 +134,29 @@ static bool note_contradictions(ht_file *file)
         char cause[96];
         word_contradiction(file, at, cause, sizeof cause);
         if (!ht_file_add_part_fault(file, HT_STATUS_DOUBTFUL, at, 1, cause))
+            return false;
+    }
+    return true;
+}
+
+/* A line that was typed in whole has no link of its own on the tape, but the next one's tells. */
+static bool note_wrong_lengths(ht_file *file)
+{
+    for (size_t i = 1; file->kind == HT_KIND_BASIC && !file->has_checksums && i < file->part_count;
+         i++) {
+        const ht_part *next = &file->parts[i], *typed = next - 1;
+        const ht_mark *link = &file->marks[next->offset];
+        if (next->sound || !typed->sound || next->size < 2 || ht_mark_is_open(link) ||
+            link->by_hand)
+            continue;
+        const int more = (int)(ht_u16(file->bytes + next->offset) - next->size) -
+                         (int)ht_u16(file->bytes + typed->offset);
+        char cause[96];
+        snprintf(cause, sizeof cause,
+                 "by the next line's link, the tape has %d byte%s %s up to its end", abs(more),
+                 abs(more) == 1 ? "" : "s", more > 0 ? "more" : "fewer");
+        if (more != 0 && abs(more) < 256 && ht_file_is_by_hand(file, typed->offset) &&
+            !ht_file_add_part_fault(file, HT_STATUS_DAMAGED, typed->offset, 1, cause))
             return false;
     }
     return true;
@@ -154,7 +188,7 @@ bool ht_judge_edited(ht_file *file)
     if (file->change_count > 1)
         qsort(file->changes, file->change_count, sizeof *file->changes, by_offset);
     if (ht_file_parse(file, NULL) != HT_OK || !judge_blocks(file) || !note_contradictions(file) ||
-        !ht_doubts_list(file))
+        !note_wrong_lengths(file) || !ht_doubts_list(file))
         return false;
     double doubt = 0;
     for (size_t at = 0; at < file->size && !file->unheard; at++)

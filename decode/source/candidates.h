@@ -11,7 +11,8 @@ enum {
 /* Weights for each value; 0 where the signal rules it out. */
 typedef struct {
     size_t offset;
-    int at; /* in the text, or -1 if it is the record's own */
+    int at;                /* in the text, or -1 if it is the record's own */
+    unsigned number, step; /* of a line's number: that with this byte 0, and what 1 adds; or 0 */
     float signal[HT_VALUES];
     float heard[HT_VALUES];  /* by signal and source */
     float summed[HT_VALUES]; /* by the checksum and the other bytes under it */

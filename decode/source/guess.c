@@ -7,6 +7,7 @@
 #include "decode/source/context.h"
 #include "formats/text/guesses.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
@@ -102,8 +103,10 @@ static void weigh_number(const guesser *g, ht_candidates *c, size_t index, int s
     const unsigned before = index > 0 && line[-1].sound ? line[-1].number : 0;
     const unsigned after = index + 1 < lines->count && line[1].sound ? line[1].number : UINT16_MAX;
     const uint8_t *stored = lines->bytes.data + line->at - 2;
+    c->number = shift ? stored[0] : (unsigned)stored[1] << 8;
+    c->step = shift ? HT_VALUES : 1;
     for (unsigned value = 0; value < HT_VALUES; value++) {
-        const unsigned number = shift ? value << 8 | stored[0] : (unsigned)stored[1] << 8 | value;
+        const unsigned number = c->number + value * c->step;
         const float order = (number > before ? 1 : 0.01F) * (number < after ? 1 : 0.01F);
         c->heard[value] = c->signal[value] * order *
                           (number % 10 == 0  ? 30
@@ -154,6 +157,9 @@ static ht_guess make_guess(const guesser *g, const ht_candidates *c)
         if (guess.count > 0 && chances[best] < SHOWN_FROM * total)
             break;
         ht_text_spell(g->text, c->at, (uint8_t)best, &guess.readings[guess.count]);
+        if (c->step > 0)
+            snprintf(guess.readings[guess.count].text, sizeof guess.readings->text, "line %u",
+                     c->number + (unsigned)best * c->step);
         guess.readings[guess.count++].chance = chances[best] / total;
         chances[best] = -1;
     }

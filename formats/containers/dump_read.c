@@ -81,7 +81,7 @@ static ht_result read_row(dump *d, ht_bytes line, ht_error *error)
                        error);
     if (address >= 0 && d->is_record && d->due >= 0 && address != d->due)
         return ht_fail(error, HT_ERROR_INPUT,
-                       "line %zu: the row before it ends at %04lXh, so it has too %s bytes",
+                       "line %zu: the row before it ends at %04lXh, so there are too %s bytes",
                        d->reader.number, d->due - 1, d->due < address ? "few" : "many");
     const size_t before = d->bytes.size;
     const ht_result result = read_bytes(d, line, ht_bytes_from(row, label.size + 1), error);

@@ -66,11 +66,23 @@ static void put_instructions(const dumper *d, size_t from, size_t to, unsigned a
     }
 }
 
+static size_t count_close_calls(const ht_file *file, const ht_part *part)
+{
+    size_t count = 0;
+    for (const ht_guess *g = file->guesses; g < file->guesses + file->guess_count; g++)
+        count += g->offset - part->offset < part->size && g->readings->chance < 0.9;
+    return count;
+}
+
 static void put_block(const dumper *d, const ht_part *part, const ht_segment *segment)
 {
     const size_t from = segment->origin, to = from + segment->size;
     ht_buffer_printf(d->out, "\n; %zu bytes for %04Xh%s\n", segment->size, segment->address,
                      part->sound ? "" : ", which do not meet their checksum");
+    if (part->sound && count_close_calls(d->file, part) > 1)
+        ht_buffer_text(
+            d->out, "; The guesses were chosen to meet the checksum, so it is no proof of them.\n"
+                    "; If one is wrong, so is another: correct both.\n");
     put_labelled(d, "block", part->offset, from);
     for (size_t at = from; at < to; at += BYTES_PER_ROW) {
         const unsigned address = (uint16_t)(segment->address + at - from);

@@ -119,10 +119,12 @@ ht_result ht_lines_from_file(ht_lines *lines, const ht_file *file, ht_error *err
         split_at_returns(lines, HT_LEVEL1_HEAD, 2, sound);
     } else {
         ht_buffer_append(&lines->bytes, file->bytes, file->size);
-        if (file->kind == HT_KIND_DATA)
+        if (file->kind == HT_KIND_DATA || file->kind == HT_KIND_UNKNOWN)
             split_at_returns(lines, 0, 0, sound);
         else
             take_parts(lines, file);
+        if (file->kind == HT_KIND_UNKNOWN && file->size > 0 && file->bytes[file->size - 1] == '\r')
+            ht_lines_add(lines, (ht_line){HT_NO_NUMBER, file->size, 0, 0, sound, 0});
     }
     return ht_buffer_result(&lines->bytes, error);
 }

@@ -46,6 +46,10 @@ static bool read_setting(char *word, ht_heading *heading)
         heading->keeps_order = true;
         return ht_name_equals(value, "kept");
     }
+    if (ht_name_equals(word, "lines")) {
+        heading->is_joined = true;
+        return ht_name_equals(value, "joined");
+    }
     char *end;
     heading->start = (uint16_t)strtoul(value, &end, 16);
     return ht_name_equals(word, "start") && ht_hex_value(*value) >= 0 && end == value + 4 && !*end;
@@ -65,10 +69,11 @@ ht_result ht_heading_read(ht_bytes line, size_t number, ht_heading *heading, ht_
         char setting[64];
         snprintf(setting, sizeof setting, "%.*s", (int)word.size, word.data);
         if (!read_setting(setting, heading))
-            return ht_fail(error, HT_ERROR_INPUT,
-                           "line %zu, column %zu: a heading takes basic, data or edtasm, then "
-                           "machine=NAME, charset=NAME, start=HHHH, order=kept and name=TEXT",
-                           number, (size_t)(word.data - line.data) + 1);
+            return ht_fail(
+                error, HT_ERROR_INPUT,
+                "line %zu, column %zu: a heading takes basic, data or edtasm, then "
+                "machine=NAME, charset=NAME, start=HHHH, order=kept, lines=joined and name=TEXT",
+                number, (size_t)(word.data - line.data) + 1);
     }
     return HT_OK;
 }
@@ -84,6 +89,8 @@ void ht_heading_write(const ht_heading *heading, ht_buffer *text)
         ht_buffer_printf(text, " start=%04X", heading->start);
     if (heading->keeps_order)
         ht_buffer_text(text, " order=kept");
+    if (heading->is_joined)
+        ht_buffer_text(text, " lines=joined");
     if (*heading->name)
         ht_buffer_printf(text, " name=%s", heading->name);
     ht_buffer_byte(text, '\n');
@@ -92,7 +99,7 @@ void ht_heading_write(const ht_heading *heading, ht_buffer *text)
 bool ht_heading_is_plain(const ht_heading *heading)
 {
     return !heading->machine && !heading->charset && !heading->start && !heading->keeps_order &&
-           !*heading->name;
+           !heading->is_joined && !*heading->name;
 }
 
 void ht_write_damage_notes(const ht_file *file, const char *prefix, bool all, ht_buffer *text)

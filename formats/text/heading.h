@@ -17,6 +17,7 @@ typedef struct {
     ht_charset charset;
     unsigned start;   /* the address of a program's first line */
     bool keeps_order; /* the lines are not to be sorted, and may have any number */
+    bool is_joined;   /* the lines are one record, with a 0D between each two */
     char name[128];
 } ht_heading;
 

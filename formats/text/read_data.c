@@ -69,9 +69,27 @@ static ht_result read_primo_data(ht_section *section, ht_error *error)
     return result == HT_OK ? ht_section_finish(section, file, error) : result;
 }
 
+static ht_result read_joined(ht_section *section, ht_error *error)
+{
+    ht_buffer bytes = {0};
+    ht_result result = HT_OK;
+    size_t count = 0;
+    for (ht_bytes line; result == HT_OK && ht_section_next(section, &line); count++) {
+        ht_buffer_repeat(&bytes, '\r', count > 0);
+        result = ht_section_spell(section, line, error);
+        ht_symbols_append_codes(&section->symbols, 0, &bytes);
+    }
+    if (result == HT_OK && bytes.size > 0)
+        result = ht_section_finish(section, ht_record_finish(section->machine, &bytes), error);
+    ht_buffer_free(&bytes);
+    return result;
+}
+
 ht_result ht_read_data(ht_section *section, ht_error *error)
 {
     ht_machine machine = section->machine;
+    if (section->heading.is_joined)
+        return read_joined(section, error);
     warn_of_spreadsheet_habits(section);
     if (machine == HT_MACHINE_PRIMO)
         return read_primo_data(section, error);

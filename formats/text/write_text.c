@@ -14,6 +14,23 @@ typedef struct {
     ht_alphabet alphabet;
 } source;
 
+bool ht_file_is_text(const ht_file *file)
+{
+    enum {
+        SHORTEST = 16
+    };
+    size_t letters = 0;
+    for (size_t i = 0; file->kind == HT_KIND_UNKNOWN && !file->has_checksums && i < file->size; i++)
+        letters += ht_is_printable(file->bytes[i]) || file->bytes[i] == '\r';
+    return ht_kind_is_text(file->kind) || (letters >= SHORTEST && 4 * letters >= 3 * file->size);
+}
+
+/* A record of unknown kind is written as data is, with its lines joined. */
+static ht_kind written_kind(const ht_file *file)
+{
+    return file->kind == HT_KIND_UNKNOWN ? HT_KIND_DATA : file->kind;
+}
+
 static void vote_on_program_line(ht_charset_votes *votes, ht_dialect dialect, ht_bytes text)
 {
     ht_mode mode = HT_MODE_CODE;
@@ -66,7 +83,8 @@ static bool could_be_typed(const ht_lines *lines, unsigned highest)
 /* What the lines cannot be read back without. */
 static ht_heading needed_heading(const source *from)
 {
-    ht_heading heading = {.kind = from->file->kind};
+    ht_heading heading = {.kind = written_kind(from->file),
+                          .is_joined = from->file->kind == HT_KIND_UNKNOWN};
     ht_charset charset = from->alphabet.charset;
     if (from->dialect != HT_DIALECT_LEVEL2)
         heading.machine = from->file->machine;
@@ -115,7 +133,7 @@ static ht_heading full_heading(const source *from)
 static void put_body(const source *from, ht_listing *listing)
 {
     ht_write_damage_notes(from->file, HT_HEADING_PREFIX, true, &listing->text);
-    ht_list_lines(&from->lines, from->file->kind, from->dialect, from->alphabet, listing);
+    ht_list_lines(&from->lines, written_kind(from->file), from->dialect, from->alphabet, listing);
 }
 
 static void put_body_to_mend(const source *from, ht_buffer *text)
@@ -127,7 +145,7 @@ static void put_body_to_mend(const source *from, ht_buffer *text)
                          HT_HEADING_PREFIX " %s: correct the line under each \"check\", delete "
                                            "its note, and at last this one\n",
                          ht_status_name(ht_file_status(from->file)));
-    ht_list_lines(&from->lines, from->file->kind, from->dialect, from->alphabet, &lines);
+    ht_list_lines(&from->lines, written_kind(from->file), from->dialect, from->alphabet, &lines);
     ht_put_checked_lines(text, &lines, from->file);
     ht_listing_free(&lines);
 }
@@ -137,7 +155,7 @@ bool ht_list_bare(const ht_file *file, const ht_format_options *options, ht_list
     source from;
     const bool opened = open_source(&from, file, options, NULL) == HT_OK;
     if (opened)
-        ht_list_lines(&from.lines, file->kind, from.dialect, from.alphabet, listing);
+        ht_list_lines(&from.lines, written_kind(file), from.dialect, from.alphabet, listing);
     ht_lines_free(&from.lines);
     return opened && !listing->text.failed;
 }
@@ -174,14 +192,15 @@ static bool runs_on(const ht_heading *last, const ht_heading *next)
 {
     return last->kind == HT_KIND_DATA && next->kind == HT_KIND_DATA &&
            last->machine == next->machine && last->charset == next->charset &&
-           next->machine != HT_MACHINE_PRIMO;
+           next->machine != HT_MACHINE_PRIMO && !last->is_joined && !next->is_joined;
 }
 
 static ht_result check_kinds(const ht_tape *tape, ht_format format, ht_error *error)
 {
     for (size_t i = 0; i < tape->count; i++) {
-        ht_kind kind = tape->files[i]->kind;
-        if (!ht_kind_is_text(kind) || (format != HT_FORMAT_TEXT && format != ht_text_format(kind)))
+        ht_kind kind = written_kind(tape->files[i]);
+        if (!ht_file_is_text(tape->files[i]) ||
+            (format != HT_FORMAT_TEXT && format != ht_text_format(kind)))
             return ht_refuse_kind(tape, i, format, error);
     }
     return HT_OK;

@@ -1,5 +1,9 @@
 /* Reads the input as the format that $FUZZ_FORMAT names, then lists it or writes it. */
+#include "decode/decode.h"
+#include "formats/buffer.h"
 #include "tests/fuzz/fuzz.h"
+
+#include <string.h>
 
 static void require_same_after(const ht_file *file, ht_format format, ht_charset charset)
 {
@@ -47,6 +51,35 @@ static void use(ht_tape *tape, ht_format_options options, uint8_t choice)
     ht_buffer_free(&output);
 }
 
+/* No mutation would pass the CRC at its end. */
+static uint8_t *seal(ht_bytes *input)
+{
+    uint8_t *copy = input->size > 4 ? malloc(input->size) : NULL;
+    if (!copy)
+        return NULL;
+    const size_t size = input->size - 4;
+    const uint32_t crc = ht_bytes_crc32((ht_bytes){memcpy(copy, input->data, size), size});
+    for (size_t i = 0; i < 4; i++)
+        copy[size + i] = (uint8_t)(crc >> 8 * i);
+    input->data = copy;
+    return copy;
+}
+
+/* Changes one letter of the file's own text, and one byte. */
+static void mend(ht_tape *tape, uint8_t place, uint8_t letter)
+{
+    ht_buffer text = {0};
+    const bool is_text = ht_file_is_text(ht_tape_file(tape, 0));
+    const ht_format_options options = {.format = is_text ? HT_FORMAT_TEXT : HT_FORMAT_DUMP};
+    if (ht_tape_write(tape, &options, &text, NULL) == HT_OK && text.size > 0) {
+        text.data[text.size * place / 256] = letter;
+        (void)ht_tape_mend(tape, 0, (ht_bytes){text.data, text.size}, NULL, NULL);
+    }
+    (void)ht_tape_fix(tape, 0, place, letter, NULL);
+    (void)ht_tape_borrow(tape, 0, ht_tape_file(tape, ht_tape_count(tape) - 1), NULL);
+    ht_buffer_free(&text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const ENCODINGS[] = {NULL, "cp852", "windows-1250", "iso-8859-2"};
@@ -65,10 +98,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     ht_tape *tape = ht_tape_create();
     ht_error error = {""};
+    uint8_t *sealed = options.format == HT_FORMAT_SIGNAL ? seal(&input) : NULL;
     if (ht_tape_read(tape, input, &options, &error) != HT_OK)
         REQUIRE(error.message[0] && ht_tape_count(tape) == 0);
     if (ht_tape_count(tape) > 0)
         use(tape, options, choices.third);
+    if (ht_tape_count(tape) > 0 && choices.second & 8)
+        mend(tape, choices.first, choices.third);
+    free(sealed);
     ht_tape_destroy(tape);
     return 0;
 }

@@ -2,7 +2,7 @@
 # any input that fails, stays in build/fuzz/corpus/.
 
 FUZZ_SECONDS ?= 120
-FUZZ_TARGETS ?= auto cas ptp pri bas data asm disk-bas cmd hex bin audio decoder
+FUZZ_TARGETS ?= auto cas ptp pri bas data asm disk-bas cmd hex bin dump signal audio decoder
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 
 $(FUZZERS): %: %.o $(BUILD)/libhttape.a

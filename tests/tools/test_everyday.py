@@ -162,5 +162,15 @@ class Output(Case):
             self.assertIn(due, self.httape("encode", "a.bin", "-o", "a.wav", "--no-verify", "--load", *words).messages)
 
 
+class Prose(Case):
+    def test_an_unknown_record_of_text_is_saved_as_text_and_comes_back(self) -> None:
+        for ending in (b"\r", b"\xff"):
+            record = b"\x01\x80" + b"DEAR SIR, {A} IS 3\r\r" * 20 + b"YOURS" + ending
+            self.httape("decode", self.put("in.cas", b"\0" * 255 + b"\xa5" + record), "-o", "out")
+            self.assertIn("\nDEAR SIR, ", self.httape("list", "in.cas").text)
+            self.httape("convert", "out/01-unknown.txt", "back.cas")
+            self.assertTrue(Path("back.cas").read_bytes().endswith(b"\xa5" + record))
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -116,6 +116,12 @@ class Listing(Folder):
         self.httape("mend", "out")
         self.assert_mended(POEM)
 
+    def test_a_line_typed_in_whole_is_measured_by_the_next(self):
+        at = POEM.index(b"FOX 4") + 11
+        self.rescue(POEM, (at, 8))
+        self.edit("01-A.bas", r"(?s)(\n50 [^\n]*\n).*?(\n70 )", r'\g<1>60 PRINT"THE QUICK FOX 5":GOTO10\2')
+        self.assertRegex(self.httape("mend", "out", status=1).messages, r"line 60: .* has 6 bytes more")
+
     def test_an_edit_against_sure_bits_is_caught(self):
         self.finish("BROWN")
         self.edit("01-A.bas", "FOX 2", "BOX 2")

@@ -121,8 +121,11 @@ static bool print_details(FILE *stream, const struct source *source, const ht_fi
         print_place(stream, source, fault.offset, fault.size, fault.place);
         print(stream, "%s\n", fault.cause);
     }
-    for (size_t i = 0; i < most && ht_file_change(file, changes, &change); i++)
-        changes += print_changes(stream, source, file, changes);
+    for (size_t shown = 0; shown < most && ht_file_change(file, changes, &change);) {
+        const bool is_news = most == SIZE_MAX || change.before != change.after;
+        changes += is_news ? print_changes(stream, source, file, changes) : 1;
+        shown += is_news;
+    }
     return ht_file_guess(file, most, &guess) || ht_file_fault(file, next, &fault) ||
            ht_file_change(file, changes, &change);
 }

@@ -36,6 +36,8 @@ static ht_format text_format_of(const ht_file *file)
     case HT_KIND_EDTASM:
         return HT_FORMAT_EDTASM;
     default:
+        if (ht_file_is_text(file))
+            return HT_FORMAT_TEXT;
         return is_open && ht_file_region(file, 0, &region) ? HT_FORMAT_DUMP : HT_FORMAT_AUTO;
     }
 }
@@ -134,6 +136,10 @@ static void write_file(struct folder *folder, const ht_tape *tape, size_t index)
     write_as(folder, single, stem, image_format(file));
     if (text_format_of(file) != HT_FORMAT_AUTO)
         write_as(folder, single, stem, text_format_of(file));
+    char *dump = text_format("%s.%s", stem, ht_format_extension(HT_FORMAT_DUMP));
+    if (text_format_of(file) == HT_FORMAT_AUTO && ledger_has(folder->ledger, dump))
+        write_as(folder, single, stem, HT_FORMAT_DUMP); /* or it would still show the damage */
+    free(dump);
     if (has_screen(file))
         write_as(folder, single, stem, HT_FORMAT_PNG);
     free(stem);

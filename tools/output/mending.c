@@ -76,7 +76,9 @@ static void take_edits(struct mending *m, size_t index, const char *name)
 static void take_all_edits(struct mending *m)
 {
     for (size_t i = 0; i < ht_tape_count(m->source.tape); i++) {
-        const bool is_open = ht_file_status(ht_tape_file(m->source.tape, i)) > HT_STATUS_REPAIRED;
+        const ht_file *file = ht_tape_file(m->source.tape, i);
+        const bool is_open = ht_file_status(file) > HT_STATUS_REPAIRED &&
+                             !(ht_file_kind(file) == HT_KIND_UNKNOWN && ht_file_is_text(file));
         char *name = is_open ? folder_name_of(m->source.tape, i, true) : NULL;
         char *edited = name ? ledger_find_edited(m->ledger, name) : NULL;
         if (edited)

@@ -178,7 +178,8 @@ void report_put_files(FILE *page, const report_subject *subject)
         put_bytes(page, file);
         if (ht_file_machine(file) == HT_MACHINE_PRIMO)
             put_screen(page, file);
-        if (ht_file_kind(file) != HT_KIND_UNKNOWN) /* the page has its own hex dump */
+        if (ht_file_kind(file) != HT_KIND_UNKNOWN ||
+            ht_file_is_text(file)) /* the page has its own hex dump */
             put_listing(page, file, subject->format, &budget);
         putc('}', page);
     }
