@@ -29,7 +29,7 @@ static bool take_lines(ht_text *text, const ht_file *file)
     if (ht_lines_from_file(&text->lines, file, NULL) != HT_OK ||
         !make_room(text, lines->bytes.size + lines->count))
         return false;
-    for (const ht_line *line = lines->lines; line < lines->lines + lines->count; line++) {
+    for (const ht_line *line = lines->lines; line && line < lines->lines + lines->count; line++) {
         const size_t end = line->at + line->size;
         for (size_t at = line->at; at <= end && at < lines->bytes.size; at++)
             add_symbol(text, file, ht_lines_origin(lines, at), at == end);

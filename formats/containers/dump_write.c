@@ -35,7 +35,7 @@ static void put_bytes(const dumper *d, size_t from, size_t to)
 
 static void put_guesses(const dumper *d, size_t from, size_t to)
 {
-    for (const ht_guess *g = d->file->guesses; g < d->file->guesses + d->file->guess_count; g++) {
+    for (const ht_guess *g = d->file->guesses; g && g < d->file->guesses + d->file->guess_count; g++) {
         if (g->offset < from || g->offset >= to)
             continue;
         ht_buffer_printf(d->out, "    ; check %s: ", g->where);
@@ -69,7 +69,7 @@ static void put_instructions(const dumper *d, size_t from, size_t to, unsigned a
 static size_t count_close_calls(const ht_file *file, const ht_part *part)
 {
     size_t count = 0;
-    for (const ht_guess *g = file->guesses; g < file->guesses + file->guess_count; g++)
+    for (const ht_guess *g = file->guesses; g && g < file->guesses + file->guess_count; g++)
         count += g->offset - part->offset < part->size && g->readings->chance < 0.9;
     return count;
 }
@@ -106,7 +106,7 @@ static void put_all(const dumper *d, const ht_code *code)
                    "; ?? is a byte that is missing, and 3E? one that is in doubt. Type the right\n"
                    "; byte in its place, without a ?. What follows a ; is only a remark.\n");
     size_t done = 0;
-    for (const ht_segment *s = code->segments; s < code->segments + code->count; s++) {
+    for (const ht_segment *s = code->segments; s && s < code->segments + code->count; s++) {
         const ht_part *part = ht_file_part_at(file, s->origin);
         put_labelled(d, done == 0 ? "header" : "other", done, part->offset);
         put_block(d, part, s);

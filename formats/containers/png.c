@@ -48,7 +48,7 @@ static void put_rows(ht_buffer *chunk, const uint8_t *screen)
 static bool draw(const ht_code *code, uint8_t *screen)
 {
     bool drawn = false;
-    for (const ht_segment *s = code->segments; s < code->segments + code->count; s++) {
+    for (const ht_segment *s = code->segments; s && s < code->segments + code->count; s++) {
         const size_t at =
             s->address < SCREEN_SIZE ? s->address : (s->address - SCREEN_IN_BANK) & 0x3FFF;
         if (s->type != HT_PRIMO_SCREEN || at >= SCREEN_SIZE)

@@ -176,8 +176,10 @@ static ht_file *read_file(coder *c)
         return NULL;
     code_contents(c, file);
     c->failed |= !c->spoilt && ht_file_parse(file, NULL) != HT_OK;
+    const bool is_whole = ht_status_is_sound(ht_file_status(file));
     free(file->faults);
     code_findings(c, file);
+    c->spoilt |= !is_whole && ht_status_is_sound(ht_file_status(file));
     return file;
 }
 

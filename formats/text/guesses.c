@@ -27,7 +27,7 @@ static void locate_in_text(ht_file *file, const ht_listing *listing, const size_
     const char *text = ht_buffer_string(&listing->text), *start = text;
     long column = 1, row = 1;
     size_t done = 0;
-    for (const ht_span *span = listing->spans; span < listing->spans + listing->span_count;
+    for (const ht_span *span = listing->spans; span && span < listing->spans + listing->span_count;
          span++) {
         for (; done < span->text_offset; done++) {
             row += text[done] == '\n';
@@ -51,7 +51,7 @@ static void locate_in_text(ht_file *file, const ht_listing *listing, const size_
 
 static void locate_in_code(ht_file *file, const ht_code *code, const size_t *indices)
 {
-    for (const ht_segment *s = code->segments; s < code->segments + code->count; s++) {
+    for (const ht_segment *s = code->segments; s && s < code->segments + code->count; s++) {
         for (size_t i = 0; i < s->size; i++) {
             ht_guess *guess =
                 indices[s->origin + i] ? &file->guesses[indices[s->origin + i] - 1] : NULL;
@@ -65,7 +65,7 @@ static void locate_in_code(ht_file *file, const ht_code *code, const size_t *ind
 
 bool ht_locate_guesses(ht_file *file)
 {
-    for (ht_guess *g = file->guesses; g < file->guesses + file->guess_count; g++) {
+    for (ht_guess *g = file->guesses; g && g < file->guesses + file->guess_count; g++) {
         const ht_part *part = ht_file_part_at(file, g->offset);
         const bool is_sum =
             file->has_checksums && part && g->offset + 1 == part->offset + part->size;
@@ -117,7 +117,7 @@ void ht_put_checked_lines(ht_buffer *text, const ht_listing *listing, const ht_f
     const ht_span *span = listing->spans;
     for (size_t at = 0, end = 0; at < listing->text.size; at = end) {
         end = at + strcspn(lines + at, "\n") + 1;
-        if (indices)
+        if (indices && span)
             span = put_note(text, file, indices, span, listing->spans + listing->span_count, end);
         ht_buffer_append(text, lines + at, end - at);
     }

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tools/base/system.h"
+
 char *text_vformat(const char *format, va_list arguments)
 {
     va_list again;
@@ -76,12 +78,12 @@ struct time_text format_time(double seconds)
 
 void sheet_open(struct sheet *sheet)
 {
-    sheet->stream = need(open_memstream(&sheet->data, &sheet->size));
+    sheet->stream = need(system_open_sheet(&sheet->data, &sheet->size));
 }
 
 ht_bytes sheet_bytes(struct sheet *sheet)
 {
-    bool whole = fflush(sheet->stream) == 0 && !ferror(sheet->stream);
+    bool whole = system_show_sheet(sheet->stream, &sheet->data, &sheet->size);
     return (ht_bytes){need(whole ? sheet->data : NULL), sheet->size};
 }
 

@@ -19,4 +19,8 @@ struct command {
 extern const struct command DECODE_COMMAND, ENCODE_COMMAND, CONVERT_COMMAND, INFO_COMMAND,
     LIST_COMMAND, BITS_COMMAND, VERIFY_COMMAND, MEND_COMMAND;
 
+bool is_command(const char *word);
+/* Runs a command line; `words` starts with the command's name. */
+enum outcome dispatch(int count, char **words);
+
 #endif

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/commands/command.h"
 #include "tools/findings/summary.h"
 #include "tools/input/hints.h"
@@ -149,10 +150,10 @@ static void *work(void *context)
 
 static void run_jobs(struct rescue *rescue)
 {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    const unsigned cores = system_cores();
     size_t count = rescue->options.jobs;
     if (count == 0)
-        count = cores > MAX_DEFAULT_JOBS ? MAX_DEFAULT_JOBS : (size_t)labs(cores);
+        count = cores > MAX_DEFAULT_JOBS ? MAX_DEFAULT_JOBS : cores;
     count = count < rescue->job_count ? count : rescue->job_count;
     if (count > 1 || rescue->options.jobs == 1)
         rescue->options.decode.threads = 1;

@@ -77,7 +77,7 @@ static struct key *sort_keys(const struct catalogue *c, size_t each, size_t *cou
 {
     struct key *keys = allocate(c->count * each + 1, sizeof *keys);
     *count = 0;
-    for (struct entry *e = c->entries; e < c->entries + c->count; e++)
+    for (struct entry *e = c->entries; e && e < c->entries + c->count; e++)
         for (size_t i = 0; i < each && is_sound_program(e); i++)
             keys[(*count)++] = (struct key){each == 1 ? e->extent.fingerprint : e->sketch[i], e};
     qsort(keys, *count, sizeof *keys, by_hash);
@@ -124,7 +124,7 @@ static void link_like(const struct catalogue *c)
 {
     size_t count = 0;
     struct key *keys = sort_keys(c, SKETCH, &count);
-    for (struct entry *e = c->entries; e < c->entries + c->count; e++) {
+    for (struct entry *e = c->entries; e && e < c->entries + c->count; e++) {
         for (size_t i = 0; i < SKETCH && !ht_status_is_sound(e->status); i++) {
             const size_t first = first_with(keys, count, e->sketch[i]);
             for (size_t k = first;

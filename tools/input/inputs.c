@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 #include <time.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/input/source.h"
 #include "tools/platform/ledger.h"
 #include "tools/platform/output.h"
@@ -68,20 +68,41 @@ static bool is_tape(const char *path)
 /* A link could lead in a circle, and an output folder holds what was rescued already. */
 static bool is_worth_entering(const char *path)
 {
-    struct stat status;
-    return lstat(path, &status) == 0 && S_ISDIR(status.st_mode) && !has_ledger(path);
+    return is_folder(path) && !system_is_link(path) && !has_ledger(path);
+}
+
+static int by_name(const void *first, const void *second)
+{
+    return strcmp(*(char *const *)first, *(char *const *)second);
+}
+
+/* In order. Returns how many, or -1. */
+static int list_folder(const char *folder, char ***names)
+{
+    DIR *listing = opendir(folder);
+    size_t count = 0;
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        *names = (char **)grow((void *)*names, count, sizeof **names);
+        (*names)[count++] = text_format("%s", entry->d_name);
+    }
+    if (!listing)
+        return -1;
+    closedir(listing);
+    if (count > 0)
+        qsort((void *)*names, count, sizeof **names, by_name);
+    return (int)count;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the folders, which a path's length limits */
 static bool add_folder(struct inputs *inputs, const char *folder, const char *within)
 {
-    struct dirent **entries = NULL;
-    int count = scandir(folder, &entries, NULL, alphasort);
+    char **entries = NULL;
+    int count = list_folder(folder, &entries);
     bool readable = count >= 0;
     if (!readable)
         complain("%s: cannot be read: %s", folder, strerror(errno));
     for (int i = 0; i < count; i++) {
-        const char *name = entries[i]->d_name;
+        const char *name = entries[i];
         char *path = path_join(folder, name), *deeper = path_join(within, name);
         if (name[0] != '.' && is_worth_entering(path))
             readable &= add_folder(inputs, path, deeper);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/input/hints.h"
 #include "tools/input/title.h"
 #include "tools/platform/ffmpeg.h"
@@ -137,6 +138,8 @@ static bool on_progress(void *context, double seconds)
 static void on_file(void *context, const ht_file *file)
 {
     struct reading *reading = context;
+    if (terminal_watcher)
+        terminal_watcher->on_file(file);
     if (reading->source->live && !terminal_is_quiet())
         print_arrival(stderr, file, reading->files_heard++);
 }
@@ -161,7 +164,7 @@ static bool listen_to(struct reading *reading, ht_audio *audio, ht_error *error)
     if (!source->decoder) {
         options.context = reading;
         options.on_progress = on_progress;
-        options.on_file = reading->piped || reading->input_count > 1 ? on_file : NULL;
+        options.on_file = reading->piped || reading->input_count > 1 || terminal_watcher ? on_file : NULL;
         options.on_bits = source->on_bits ? on_bits : NULL;
         source->decoder = need(ht_decoder_create(&options));
     }
@@ -228,7 +231,7 @@ static int create_recording(const char *folder, char **path)
 static void finish_recording(struct source *source, int fd, const char *path)
 {
     const int64_t size = lseek(fd, 0, SEEK_CUR), limit = (int64_t)1 << 31;
-    if (fsync(fd) != 0 && errno != EINVAL && errno != ENOTSUP) {
+    if (!system_sync(fd)) {
         complain("%s: cannot be written: %s", path, strerror(errno));
         source->incomplete = true;
     }

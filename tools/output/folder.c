@@ -52,7 +52,7 @@ static char *file_stem(const ht_file *file, size_t index, size_t count)
         size_t size = text_next(name, &c);
         bool is_accented = c >= 0xC0 && c <= 0x17F;
         if (is_accented || (c < 0x80 && (isalnum((int)c) || c == '-')))
-            end = stpncpy(end, name, size);
+            end = (char *)memcpy(end, name, size) + size;
         else
             *end++ = '_';
         name += size;

@@ -54,38 +54,34 @@ static const char PAGE_END[] =
     "    row.hidden = !words.every(word => text.includes(word));\n"
     "  }\n};\n</script></html>\n";
 
-static void put_elsewhere(FILE *out, const struct entry *e)
+static char *name_elsewhere(const struct entry *e)
 {
+    char *text = e->like ? text_format("much like %s #%zu", e->like->tape, e->like->index + 1) : text_format("%s", "");
     size_t count = 0;
-    if (e->like)
-        fprintf(out, "much like %s #%zu", e->like->tape, e->like->index + 1);
-    const struct entry *other = e->next;
-    for (; other && other != e && count < MOST_PLACES; other = other->next)
-        fprintf(out, "%s%s #%zu", count++ ? ", " : "", other->tape, other->index + 1);
-    fputs(other && other != e ? ", and more" : "", out);
+    for (const struct entry *other = e->next; other && other != e && count <= MOST_PLACES; other = other->next) {
+        char *longer = count++ == MOST_PLACES ? text_format("%s, and more", text)
+                                              : text_format("%s%s%s #%zu", text, *text ? ", " : "", other->tape, other->index + 1);
+        free(text);
+        text = longer;
+    }
+    return text;
 }
 
-static void put_cell(FILE *out, const struct entry *e, enum column column)
+static char *make_cell(const struct entry *e, enum column column)
 {
-    const char *const words[COLUMNS] = {[TAPE] = e->tape,
-                                        [NAME] = e->name,
-                                        [KIND] = ht_kind_name(e->kind),
-                                        [MACHINE] = ht_machine_name(e->machine),
-                                        [STATUS] = ht_status_name(e->status)};
-    if (words[column])
-        fputs(words[column], out);
-    else if (column == NUMBER || column == SIZE)
-        fprintf(out, "%zu", column == SIZE ? e->size : e->index + 1);
-    else if (column == LOAD && e->extent.low >= 0)
-        fprintf(out, "%04lXh-%04lXh", e->extent.low, e->extent.high);
-    else if (column == ENTRY && e->extent.entry >= 0)
-        fprintf(out, "%04lXh", e->extent.entry);
-    else if (column == MEMORY && e->extent.ram_kib > 0)
-        fprintf(out, "%uK", e->extent.ram_kib);
-    else if (column == CRC)
-        fprintf(out, "%08" PRIx32, e->crc);
-    else if (column == ELSEWHERE)
-        put_elsewhere(out, e);
+    const char *const words[COLUMNS] = {[TAPE] = e->tape, [NAME] = e->name, [KIND] = ht_kind_name(e->kind),
+                                        [MACHINE] = ht_machine_name(e->machine), [STATUS] = ht_status_name(e->status)};
+    if (column == NUMBER || column == SIZE)
+        return text_format("%zu", column == SIZE ? e->size : e->index + 1);
+    if (column == LOAD && e->extent.low >= 0)
+        return text_format("%04lXh-%04lXh", e->extent.low, e->extent.high);
+    if (column == ENTRY && e->extent.entry >= 0)
+        return text_format("%04lXh", e->extent.entry);
+    if (column == MEMORY && e->extent.ram_kib > 0)
+        return text_format("%uK", e->extent.ram_kib);
+    if (column == CRC)
+        return text_format("%08" PRIx32, e->crc);
+    return column == ELSEWHERE ? name_elsewhere(e) : text_format("%s", words[column] ? words[column] : "");
 }
 
 /* Control codes and bad UTF-8 become a question mark. `escapes` has what stands for each of
@@ -139,14 +135,11 @@ static void put_row(FILE *page, FILE *table, const struct entry *e, bool has_rep
         [TAPE] = has_report ? "report.html" : NULL, [NUMBER] = e->image, [KIND] = e->listing};
     fputs(ht_status_is_sound(e->status) ? "<tr>" : "<tr class=\"open\">", page);
     for (enum column column = TAPE; column < COLUMNS; column++) {
-        struct sheet cell;
-        sheet_open(&cell);
-        put_cell(cell.stream, e, column);
-        const char *text = (const char *)sheet_bytes(&cell).data;
+        char *text = make_cell(e, column);
         put_html_cell(page, text, e->folder, e->folder ? targets[column] : NULL);
         put_csv_cell(table, text);
         fputs(column + 1 < COLUMNS ? "," : "\r\n", table);
-        sheet_close(&cell);
+        free(text);
     }
     fputc('\n', page);
 }

@@ -160,6 +160,7 @@ static enum outcome write_checked(struct check *check, const struct destination 
     if (result == HT_OK && !check->options->no_verify) {
         result = run_check(check, output.draft, &error);
         culprit = emulator_culprit(result, check->options, label);
+        player_close(&check->player); /* Windows moves no file that is open */
     }
     progress_clear();
     if (result != HT_OK) {
@@ -182,7 +183,6 @@ enum outcome write_master(const ht_tape *tape, const struct destination *destina
         return OUTCOME_FAILED;
     }
     enum outcome outcome = write_checked(&check, destination);
-    player_close(&check.player);
     ht_tape_destroy(check.decoded);
     free(check.verdicts);
     ht_master_destroy(check.master);

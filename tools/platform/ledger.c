@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/platform/io.h"
 #include "tools/platform/output.h"
 #include "tools/platform/terminal.h"
@@ -63,7 +64,7 @@ struct ledger *ledger_open(const char *folder, const char *name)
     ledger->folder = folder;
     ledger->name = name;
     char *path = path_join(folder, name);
-    FILE *stream = fopen(path, "r");
+    FILE *stream = fopen(path, "rb");
     free(path);
     if (!stream)
         return ledger;
@@ -102,7 +103,9 @@ static bool hash_file(const char *path, uint64_t *hash)
 static enum occupant find_occupant(const char *path, const struct entry *entry, uint64_t new_hash)
 {
     struct stat status;
-    if (lstat(path, &status) != 0)
+    if (system_is_link(path))
+        return THE_USERS_FILE;
+    if (stat(path, &status) != 0)
         return NOTHING;
     uint64_t hash = 0;
     bool readable = S_ISREG(status.st_mode) && hash_file(path, &hash);

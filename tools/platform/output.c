@@ -9,28 +9,18 @@
 #include <unistd.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/platform/io.h"
 #include "tools/platform/signals.h"
 #include "tools/platform/terminal.h"
 
-enum {
-    MOST_LINKS = 40
-};
-
-static struct identity {
-    dev_t device;
-    ino_t inode;
-} * inputs;
+static struct identity *inputs;
 static size_t input_count;
 
 /* "-" stands for the stream `fd`. */
 static bool identify(const char *path, int fd, struct identity *identity)
 {
-    struct stat status;
-    if ((is_standard_stream(path) ? fstat(fd, &status) : stat(path, &status)) != 0)
-        return false;
-    *identity = (struct identity){status.st_dev, status.st_ino};
-    return S_ISREG(status.st_mode);
+    return system_identify(is_standard_stream(path) ? NULL : path, fd, identity);
 }
 
 void output_protect(const char *path)
@@ -48,7 +38,7 @@ bool output_is_protected(const char *path)
     if (!identify(path, STDOUT_FILENO, &identity))
         return false;
     for (size_t i = 0; i < input_count; i++)
-        if (inputs[i].device == identity.device && inputs[i].inode == identity.inode)
+        if (inputs[i].device == identity.device && inputs[i].number == identity.number)
             return true;
     return false;
 }
@@ -64,44 +54,14 @@ static bool fail(const char *path)
     return false;
 }
 
-/* The descriptor that a path such as /dev/fd/3 names, or -1. */
-static int named_descriptor(const char *path)
-{
-    char *folder = text_format("%.*s.", (int)(path_base(path) - path), path), *end = NULL;
-    const long fd = strtol(path_base(path), &end, 10);
-    struct stat status, own;
-    const bool is_own = *path_base(path) && !*end && stat(folder, &status) == 0 &&
-                        stat("/dev/fd", &own) == 0 && status.st_dev == own.st_dev &&
-                        status.st_ino == own.st_ino;
-    free(folder);
-    return is_own && fd <= INT_MAX ? (int)fd : -1;
-}
-
-/* Follows links, dangling ones too, but not through a descriptor. The caller frees the result. */
-static char *follow_links(const char *path)
-{
-    char *now = text_format("%s", path), link[4096];
-    ssize_t size = 0;
-    for (int hops = 0; hops < MOST_LINKS && named_descriptor(now) < 0 &&
-                       (size = readlink(now, link, sizeof link)) > 0;
-         hops++) {
-        char *next = text_format("%.*s%.*s", link[0] == '/' ? 0 : (int)(path_base(now) - now), now,
-                                 (int)size, link);
-        free(now);
-        now = next;
-    }
-    return now;
-}
-
 /* The open descriptor that a path leads to, or -1. Its file is the caller's, and is not replaced.
  */
 static int descriptor_of(const char *path)
 {
     if (is_standard_stream(path))
         return STDOUT_FILENO;
-    char *target = follow_links(path);
-    const int fd = named_descriptor(target);
-    free(target);
+    int fd = -1;
+    free(system_follow_links(path, &fd));
     return fd;
 }
 
@@ -149,7 +109,7 @@ bool output_open(struct output *output, const char *path)
         return false;
     char *folder = NULL;
     if (!is_stream(path)) {
-        char *target = follow_links(path);
+        char *target = system_follow_links(path, &(int){0});
         folder = text_format("%.*s.", (int)(path_base(target) - target), target);
         output->target = target;
     }
@@ -183,22 +143,10 @@ static bool copy_to_stream(const struct output *output)
     return close_after(copied, fd);
 }
 
-static bool move_into_place(const struct output *output)
-{
-    struct stat old;
-    if (stat(output->target, &old) == 0) {
-        /* Only root can give a file away; others may still keep its group. */
-        const bool is_kept = fchown(output->fd, old.st_uid, old.st_gid) == 0 ||
-                             fchown(output->fd, (uid_t)-1, old.st_gid) == 0;
-        fchmod(output->fd, old.st_mode & (is_kept ? 0777 : 0707));
-    }
-    bool stored = fsync(output->fd) == 0 || errno == EINVAL || errno == ENOTSUP;
-    return stored && rename(output->draft, output->target) == 0;
-}
-
 bool output_commit(struct output *output)
 {
-    bool done = output->target ? move_into_place(output) : copy_to_stream(output);
+    bool done = output->target ? system_replace(output->fd, output->draft, output->target) : copy_to_stream(output);
+    output->fd = output->target ? -1 : output->fd;
     if (!done)
         fail(output->path);
     output_discard(output);
@@ -237,11 +185,11 @@ bool make_folder(const char *path)
     char *part = text_format("%s", path);
     for (char *slash = part; *slash && (slash = strchr(slash + 1, '/'));) {
         *slash = '\0';
-        mkdir(part, 0777);
+        system_make_folder(part);
         *slash = '/';
     }
     free(part);
-    int cause = mkdir(path, 0777) == 0 ? 0 : errno;
+    int cause = system_make_folder(path) ? 0 : errno;
     if (is_folder(path))
         return true;
     complain("%s: cannot make this folder: %s", path,

@@ -2,11 +2,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "tools/base/system.h"
 #include "tools/base/text.h"
 
 enum {
@@ -26,26 +26,17 @@ static void remove_temporaries(void)
     }
 }
 
-static void on_signal(int number)
+static bool on_stop(void)
 {
     if (deferring && !atomic_exchange(&interrupted, true))
-        return;
+        return false;
     remove_temporaries();
-    sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
-    raise(number);
+    return true;
 }
 
 void signals_install(void)
 {
-    static const int ENDING[] = {SIGINT, SIGTERM, SIGHUP};
-    for (size_t i = 0; i < sizeof ENDING / sizeof *ENDING; i++) {
-        struct sigaction before, action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-        if (sigaction(ENDING[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN) /* nohup */
-            sigaction(ENDING[i], &action, NULL);
-    }
-    /* A closed pipe and a file too large become errors, which can be reported. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    system_catch_stop(on_stop);
     atexit(remove_temporaries);
 }
 
@@ -74,7 +65,7 @@ static bool replace_entry(char *before, char *after)
 const char *temporary_folder(void)
 {
     const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
+    return folder && *folder ? folder : system_temporary_folder();
 }
 
 /* Not mkstemp: a file that will be renamed into place needs the usual permissions. */

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -11,6 +10,7 @@
 #include <unistd.h>
 
 #include "tools/base/path.h"
+#include "tools/base/system.h"
 #include "tools/platform/io.h"
 #include "tools/platform/signals.h"
 #include "tools/platform/terminal.h"
@@ -57,7 +57,7 @@ static void *flow(void *context)
     struct tap *tap = context;
     for (int blocks_left = LAST_BLOCKS; blocks_left > 0 && !tap->closing;) {
         bool ending = was_interrupted();
-        bool ready = poll(&(struct pollfd){tap->from_fd, POLLIN, 0}, 1, POLL_MS) > 0;
+        bool ready = system_can_read(tap->from_fd, POLL_MS);
         if (ready ? !pass_block(tap) : ending)
             break;
         blocks_left -= ending;
@@ -89,7 +89,7 @@ struct tap *tap_open(const char *path, int copy_fd)
     tap->saved_stdin = dup(STDIN_FILENO);
     tap->from_fd = is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY);
     int ends[2];
-    if (tap->saved_stdin >= 0 && tap->from_fd >= 0 && pipe(ends) == 0) {
+    if (tap->saved_stdin >= 0 && tap->from_fd >= 0 && system_pipe(ends)) {
         dup2(ends[0], STDIN_FILENO);
         close(ends[0]);
         tap->to_fd = ends[1];

@@ -5,9 +5,10 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "tools/base/system.h"
 
 static const double PROGRESS_DELAY_S = 0.3;
 static const double PROGRESS_PERIOD_S = 0.1;
@@ -91,6 +92,8 @@ static void put_formatted(FILE *stream, enum colour colour, const char *format, 
     put_safely(stream, text, SIZE_MAX);
     if (coloured)
         fputs("\033[0m", stream);
+    if (stream == stderr && strchr(text, '\n')) /* not every C library buffers by lines */
+        fflush(stream);
     terminal_unlock();
     free(text);
 }
@@ -147,9 +150,8 @@ bool flush_results(void)
 
 static void draw_bar(const char *label, double fraction)
 {
-    struct winsize window = {0};
-    ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
-    int room = (window.ws_col ? window.ws_col : 80) - 1; /* a line that wraps cannot be wiped */
+    const int width = system_terminal_width();
+    int room = (width ? width : 80) - 1; /* a line that wraps cannot be wiped */
     fputc('\r', stderr);
     if (fraction >= 0 && room > 2 * BAR_CELLS) {
         char bar[BAR_CELLS + 1] = "";
@@ -163,8 +165,12 @@ static void draw_bar(const char *label, double fraction)
     progress.drawn = true;
 }
 
+const struct watcher *terminal_watcher;
+
 void progress_show(const char *label, double fraction)
 {
+    if (terminal_watcher)
+        terminal_watcher->on_progress(fraction);
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     double now_s = (double)now.tv_sec + (double)now.tv_nsec * 1e-9;

@@ -40,4 +40,10 @@ void terminal_unlock(void);
 void progress_show(const char *label, double fraction);
 void progress_clear(void);
 
+/* A front end without a terminal sets this, before any command runs. */
+extern const struct watcher {
+    void (*on_progress)(double fraction);
+    void (*on_file)(const ht_file *file); /* as it is heard */
+} *terminal_watcher;
+
 #endif
