@@ -52,7 +52,7 @@ HT_API bool ht_master_span(const ht_master *master, size_t index, double *from_s
 HT_API size_t ht_master_read(ht_master *master, int64_t frame, float *samples, size_t frames);
 
 /* `format` is an extension without its dot, in any case: "wav", "flac", "aiff", "ogg", "mp3" or
- * another of libsndfile's, or "cpt" for an xtrs pulse file. */
+ * another of libsndfile's, "cpt" for an xtrs pulse file, or "tzx" for tape players. */
 HT_API bool ht_master_can_write(const char *format);
 /* Writes the whole master to `fd`, which may be a pipe, and leaves it open. */
 HT_API ht_result ht_master_write(ht_master *master, int fd, const char *format, ht_error *error);
@@ -73,7 +73,7 @@ typedef struct {
 typedef struct {
     ht_machine machine; /* whose timing the built-in loader has; the default is the file's own */
     ht_bytes rom;       /* a real ROM to boot instead */
-    unsigned ram_kib;   /* 4, 16, 32 or 48; the default is 48 */
+    unsigned ram_kib;   /* 4, 16, 32, 48 or 64; the default is all that the machine can use */
     bool unnamed;       /* type CLOAD, which asks less of a tape than the default CLOAD"N" */
     bool margins;       /* search for them; this takes some 25 loads */
     double gain_db;     /* play louder than recorded */

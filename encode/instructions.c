@@ -1,15 +1,44 @@
 /* What an owner types to load a file. */
 #include "encode/emulator/operator.h"
+#include "encode/emulator/takeover.h"
 #include "formats/buffer.h"
 #include "formats/model.h"
+#include "formats/text/text.h"
+
+enum {
+    MAT_BASIC_START = 0x5573 /* where the MAT extension moves BASIC programs to */
+};
+
+/* Where the first line lay when the program was saved: its link less its length. */
+static long saved_at(const ht_file *file)
+{
+    const ht_part *line = file->part_count > 0 ? file->parts : NULL;
+    return line && line->size >= 2 ? (long)ht_u16(file->bytes + line->offset) - (long)line->size
+                                   : -1;
+}
+
+static void describe_letters(const ht_file *file, ht_buffer *text)
+{
+    const ht_charset charset = ht_file_guess_charset(file);
+    if (charset == HT_CHARSET_HT2)
+        ht_buffer_text(text, "; its accented letters need a series II machine");
+    else if (charset == HT_CHARSET_HT64)
+        ht_buffer_text(text, "; its accented letters need an HT-1080Z/64");
+}
 
 static void describe_basic(const ht_file *file, const char *name, ht_buffer *text)
 {
     const char *quote = *name ? "\"" : "";
+    const bool is_level2 = file->machine == HT_MACHINE_HT || file->machine == HT_MACHINE_MODEL1;
+    if (is_level2 && saved_at(file) == MAT_BASIC_START)
+        ht_buffer_text(text,
+                       "it was saved under the MAT extension, so load and start that first; ");
     ht_buffer_printf(text, "type CLOAD%s%s%s", quote, name, quote);
     if (file->machine == HT_MACHINE_HT)
         ht_buffer_printf(text, " (external socket: CLOAD#-2,%s%s%s)", quote, name, quote);
     ht_buffer_text(text, ", then RUN");
+    if (is_level2)
+        describe_letters(file, text);
 }
 
 /* SYSTEM always selects the built-in recorder. So the owner selects the socket, and starts the
@@ -26,7 +55,9 @@ static void describe_system(const ht_file *file, const char *name, ht_buffer *te
         ht_buffer_text(text,
                        "rename it first: SYSTEM asks for a name, and this one cannot be typed");
     else
-        ht_buffer_printf(text, "type SYSTEM, at *? type %s, and at the next *? type /%s", name,
+        ht_buffer_printf(text, "type SYSTEM, at *? type %s%s%s", name,
+                         ht_starts_itself(file) ? "; the program starts itself"
+                                                : ", and at the next *? type /",
                          file->machine == HT_MACHINE_HT ? EXTERNAL_SYSTEM : "");
 }
 
@@ -35,7 +66,10 @@ static void describe_primo(const ht_file *file, ht_buffer *text)
     if (file->kind == HT_KIND_DATA)
         ht_buffer_printf(text, "a program reads it with OPEN \"%s\" and INPUT#", file->name);
     else
-        ht_buffer_printf(text, "type LOAD%s", file->kind == HT_KIND_BASIC ? ", then RUN" : "");
+        ht_buffer_printf(text, "type LOAD%s",
+                         ht_starts_itself(file)        ? "; the program starts itself"
+                         : file->kind == HT_KIND_BASIC ? ", then RUN"
+                                                       : "");
 }
 
 ht_result ht_load_instructions(const ht_file *file, ht_buffer *text, ht_error *error)

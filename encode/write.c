@@ -1,5 +1,6 @@
-/* Writes a master as an audio file through libsndfile, or as an xtrs pulse file. */
+/* Writes a master as an audio file through libsndfile, as an xtrs pulse file, or as TZX. */
 #include "encode/master.h"
+#include "encode/tzx.h"
 #include "formats/system.h"
 
 #include "formats/model.h"
@@ -211,25 +212,34 @@ static ht_result write_through_copy(ht_master *master, sink *out, const char *ex
     return result;
 }
 
-static bool is_pulse_format(const char *format)
+static ht_result write_tzx(const ht_master *master, sink *out, ht_error *error)
 {
-    return strcasecmp(format, "cpt") == 0;
+    ht_buffer tzx = {0};
+    const ht_result result = ht_tzx_write(master, &tzx, error);
+    if (result == HT_OK)
+        sink_write(tzx.data, (sf_count_t)tzx.size, out);
+    ht_buffer_free(&tzx);
+    return result;
 }
 
 bool ht_master_can_write(const char *format)
 {
-    return is_pulse_format(format) || audio_format(format) != 0;
+    return strcasecmp(format, "cpt") == 0 || strcasecmp(format, "tzx") == 0 ||
+           audio_format(format) != 0;
 }
 
 ht_result ht_master_write(ht_master *master, int fd, const char *format, ht_error *error)
 {
     if (!ht_master_can_write(format))
         return ht_fail(error, HT_ERROR_ARGUMENT,
-                       "\"%s\" is no audio type; use wav, flac, aiff, ogg, mp3 or cpt", format);
+                       "\"%s\" is no audio type; use wav, flac, aiff, ogg, mp3, cpt or tzx",
+                       format);
     sink out = {fd, 0};
     ht_result result = HT_OK;
-    if (is_pulse_format(format))
+    if (strcasecmp(format, "cpt") == 0)
         write_pulses(master, &out);
+    else if (strcasecmp(format, "tzx") == 0)
+        result = write_tzx(master, &out, error);
     else if (is_fresh_file(fd))
         result = write_samples(master, &out, format, error);
     else

@@ -77,7 +77,8 @@ typedef enum {
     HT_MACHINE_PRIMO,
 } ht_machine;
 
-HT_API const char *ht_machine_name(ht_machine machine); /* NULL past the last one */
+HT_API const char *ht_machine_name(ht_machine machine);  /* NULL past the last one */
+HT_API const char *ht_machine_title(ht_machine machine); /* for people, as in "Colour Genie" */
 HT_API ht_result ht_machine_find(const char *name, ht_machine *machine, ht_error *error);
 
 /* ---- Tapes and files ---- */

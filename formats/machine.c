@@ -30,6 +30,11 @@ const ht_machine_info *ht_machine_get(ht_machine machine)
     return &MACHINES[is_listed(machine) ? machine : HT_MACHINE_HT];
 }
 
+const char *ht_machine_title(ht_machine machine)
+{
+    return ht_machine_get(machine)->title;
+}
+
 const char *ht_machine_name(ht_machine machine)
 {
     if (machine == HT_MACHINE_AUTO)

@@ -16,7 +16,9 @@ FILE *ht_temporary_file(void)
     const char *folder = getenv("TMPDIR") ? getenv("TMPDIR") : getenv("TEMP");
     char path[4096];
     snprintf(path, sizeof path, "%s/httape-%d-%u.tmp", folder ? folder : ".", getpid(), serial++);
-    const int fd = open(path, O_RDWR | O_CREAT | O_TRUNC | O_BINARY | O_TEMPORARY | _O_SHORT_LIVED | O_NOINHERIT, 0600);
+    const int fd = open(
+        path, O_RDWR | O_CREAT | O_TRUNC | O_BINARY | O_TEMPORARY | _O_SHORT_LIVED | O_NOINHERIT,
+        0600);
     return fd < 0 ? NULL : fdopen(fd, "w+b");
 }
 #else

@@ -1,7 +1,9 @@
-/* xtrs pulse files (.cpt), played as sound. An entry says "wait so many microseconds, then go to
- * this level". Each step is drawn band-limited, so that its time survives between the samples. */
+/* Files of edges, played as sound: xtrs pulse files (.cpt), where an entry says "wait so many
+ * microseconds, then go to this level", and the direct recordings of TZX. Each step is drawn
+ * band-limited, so that its time survives between the samples. */
 #include "decode/audio/limits.h"
 #include "decode/audio/reader.h"
+#include "decode/audio/tzx.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -28,6 +30,8 @@ typedef struct {
 
 typedef struct {
     ht_source *source;
+    bool is_tzx;
+    ht_tzx_reader tzx;
     edge next;
     bool ended;
     double level;              /* after the last edge that was drawn */
@@ -58,11 +62,16 @@ bool ht_pulse_file_recognise(ht_bytes head)
         int64_t wait_us = e.us - before.us;
         plausible += e.level != before.level && e.level != 3 && wait_us >= 35 && wait_us <= 5000;
     }
-    return entries >= 32 && plausible >= entries - entries / 10;
+    return ht_tzx_recognise(head) || (entries >= 32 && plausible >= entries - entries / 10);
 }
 
 static void fetch_edge(player *p)
 {
+    if (p->is_tzx) {
+        p->ended = !ht_tzx_next_edge(&p->tzx, p->source);
+        p->next = (edge){p->tzx.t * 2 / 7, p->tzx.is_high};
+        return;
+    }
     uint8_t bytes[LONG_ENTRY_SIZE] = {0};
     p->ended = ht_source_read(p->source, bytes, 2) != 2 ||
                (ht_little_endian(bytes, 2) == LONG_ENTRY &&
@@ -75,7 +84,8 @@ static bool rewind_player(player *p)
 {
     p->next = (edge){0};
     p->level = 0;
-    bool moved = ht_source_seek(p->source, 0);
+    p->tzx = (ht_tzx_reader){0};
+    bool moved = ht_source_seek(p->source, p->is_tzx ? HT_TZX_HEAD_SIZE : 0);
     fetch_edge(p);
     return moved;
 }
@@ -151,10 +161,13 @@ ht_result ht_pulse_file_open(ht_audio *audio, ht_error *error)
     audio->reader = &READER;
     audio->state = p;
     p->source = &audio->source;
+    p->is_tzx = ht_tzx_recognise((ht_bytes){audio->source.head, audio->source.head_size});
     draw_step(p->step);
 
     for (rewind_player(p); !p->ended && p->next.us <= MAX_US;)
         fetch_edge(p);
+    if (p->tzx.flaw)
+        return ht_fail(error, HT_ERROR_INPUT, "TZX block %u %s", p->tzx.blocks, p->tzx.flaw);
     audio->rate_hz = 1e6 / SAMPLE_US;
     audio->channels = 1;
     audio->frames = p->next.us / SAMPLE_US + TAIL_FRAMES;

@@ -28,7 +28,7 @@ ht_result ht_sound_open(ht_audio *audio, int64_t start, ht_error *error);
 ht_result ht_parts_open(ht_audio *audio, int64_t start, ht_error *error); /* of joined files too */
 ht_result ht_pulse_file_open(ht_audio *audio, ht_error *error);
 
-/* Whether a file that begins so is an xtrs pulse file. */
+/* Whether a file that begins so is an xtrs pulse file, or a TZX that is played like one. */
 bool ht_pulse_file_recognise(ht_bytes head);
 
 /* Multiplies by `gain`, clips what is too loud and silences what is no sample at all. */

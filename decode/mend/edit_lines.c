@@ -167,7 +167,7 @@ static void find_states(const editor *e, hunk h, ht_bytes bytes, uint8_t *states
 {
     bool noted = false, has_holes = false;
     for (size_t i = h.new; i < h.new_end; i++) {
- const row *line = &e->new.at[i];
+        const row *line = &e->new.at[i];
         noted |= line->has_note;
         for (size_t at = 0; at < line->text.size; at++)
             has_holes |= ht_bytes_start_with(ht_bytes_from(line->text, at), "{??");

@@ -11,13 +11,14 @@ static const float HELD_SHARE = 0.3F;    /* of the held peak, added to that */
 static const double HOLD_S = 0.1;        /* the held peak's time constant */
 static const double COUPLING_HZ = 100;
 static const float HYSTERESIS = 0.05F;
+static const float BIAS = 0.08F;
 
 static const double PI = 3.14159265358979323846;
 /* Far below any audio, and far above the denormal numbers that would slow silence down. */
 static const float WHISPER = 1e-12F;
 
 void ht_cassette_insert(ht_cassette *cassette, const ht_playback *playback, double clock_hz,
-                        bool has_comparator, ht_error *error)
+                        ht_input_circuit circuit, ht_error *error)
 {
     if (!playback) {
         *cassette = (ht_cassette){.next_t = INT64_MAX};
@@ -41,7 +42,8 @@ void ht_cassette_insert(ht_cassette *cassette, const ht_playback *playback, doub
                      .a2 = (float)((1 - sqrt(2) * k + k * k) * b0),
                      .decay = (float)exp(-1 / (HOLD_S * rate_hz)),
                      .excess = -DIODE_DROP},
-        .comparator = {.fitted = has_comparator,
+        .circuit = circuit,
+        .comparator = {.bias = circuit == HT_INPUT_BIASED_SIGN ? BIAS : 0,
                        .leak = (float)(1 - exp(-2 * PI * COUPLING_HZ / rate_hz))},
     };
 }
@@ -86,7 +88,7 @@ static void detect_edge(ht_cassette *cassette, ht_comparator *comparator, float 
 {
     float coupled = sample - comparator->mean;
     comparator->mean += comparator->leak * coupled + WHISPER;
-    float trip = comparator->high ? -HYSTERESIS : HYSTERESIS;
+    float trip = comparator->bias + (comparator->high ? -HYSTERESIS : HYSTERESIS);
     if ((coupled > trip) != comparator->high) {
         comparator->high = !comparator->high;
         add_event(cassette, comparator->high ? HT_EVENT_RISE : HT_EVENT_FALL, index,
@@ -113,8 +115,9 @@ static void hear_block(ht_cassette *cassette)
     ht_comparator comparator = cassette->comparator;
     for (size_t index = 0; index < count; index++) {
         float sample = samples[index] * cassette->gain;
-        detect_pulse(cassette, &detector, sample, index);
-        if (comparator.fitted)
+        if (cassette->circuit <= HT_INPUT_BOTH)
+            detect_pulse(cassette, &detector, sample, index);
+        if (cassette->circuit >= HT_INPUT_BOTH)
             detect_edge(cassette, &comparator, sample, index);
     }
     cassette->detector = detector;

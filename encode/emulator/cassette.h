@@ -1,7 +1,7 @@
 /* The deck and the machine's input circuit, as a model:
  *
  *     samples -> high-pass -> amplifier that clips -> rectifier -> threshold -> latch
- *             -> coupling capacitor -> comparator -> sign and edges            (Model III)
+ *             -> coupling capacitor -> comparator -> sign and edges            (square signals)
  *
  * Time here is the number of T-states for which the motor has run. */
 #ifndef HTTAPE_CASSETTE_H
@@ -38,9 +38,16 @@ typedef struct {
     float excess;             /* of the last sample over the threshold */
 } ht_detector;
 
+typedef enum {
+    HT_INPUT_PULSES,
+    HT_INPUT_BOTH,
+    HT_INPUT_SIGN,
+    HT_INPUT_BIASED_SIGN, /* silence counts as low */
+} ht_input_circuit;
+
 typedef struct {
-    bool fitted, high;
-    float leak, mean, last;
+    bool high;
+    float leak, mean, last, bias;
 } ht_comparator;
 
 typedef struct {
@@ -56,6 +63,7 @@ typedef struct {
     double frame_t; /* T-states to a frame */
     float gain;
 
+    ht_input_circuit circuit;
     ht_detector detector;
     ht_comparator comparator;
 
@@ -67,7 +75,7 @@ typedef struct {
 
 /* With no player, the deck is empty. */
 void ht_cassette_insert(ht_cassette *cassette, const ht_playback *playback, double clock_hz,
-                        bool has_comparator, ht_error *error);
+                        ht_input_circuit circuit, ht_error *error);
 /* Brings what the machine sees up to `t`. */
 void ht_cassette_advance(ht_cassette *cassette, int64_t t);
 double ht_cassette_seconds(const ht_cassette *cassette, int64_t t); /* the place in the audio */

@@ -1,27 +1,17 @@
-/* The HT-1080Z, and the Model I and Model III as far as they differ from it.
- *
- *     0000 ROM    3800 keyboard    3C00 screen, 16 lines of 64    4000 RAM
- *
- * It holds all its memory, so assigning one to another takes a snapshot. */
+/* A computer with its deck. It holds all its memory, so assigning one to another takes a snapshot.
+ */
 #ifndef HTTAPE_COMPUTER_H
 #define HTTAPE_COMPUTER_H
 
+#include "encode/emulator/board.h"
 #include "encode/emulator/cassette.h"
 #include "encode/emulator/z80.h"
 
-enum {
-    HT_AT_KEYBOARD = 0x3800,
-    HT_AT_SCREEN = 0x3C00,
-    HT_AT_RAM = 0x4000,
-    HT_SCREEN_COLUMNS = 64,
-    HT_SCREEN_LINES = 16,
-};
-
-typedef struct {
+typedef struct ht_computer {
+    const ht_board *board;
     ht_z80 cpu;
     uint8_t memory[0x10000];
     double clock_hz;
-    bool is_model3;
     bool wide;      /* the screen has 32 columns */
     bool caps_lock; /* as the Model III's ROM has it */
 
@@ -32,19 +22,30 @@ typedef struct {
     int64_t rolled_t, rolled_at_t; /* how long the tape had rolled, and when that was */
 
     uint8_t interrupt_mask; /* the Model III's */
-    int64_t next_tick_t;    /* of its timer */
+    bool ticks_by_nmi;      /* the PRIMO's */
+    int64_t next_tick_t;    /* of either's timer */
+    int64_t polled_t;       /* when the Colour Genie last listened to the tape */
+    uint64_t keys;          /* the PRIMO's that are down, by port */
+    unsigned key_polls;     /* of its ENTER key */
+    uint16_t screen;        /* where the screen lies now */
 
     /* If set, is told each change of the cassette output: 0 rest, 1 high, 2 low. */
     void (*record)(void *context, double seconds, unsigned level);
     void *context;
 } ht_computer;
 
-/* `rom` must end below the keyboard. */
+/* `rom` must end below the keyboard and the RAM. The machine gets no more RAM than it can take. */
 void ht_computer_power_on(ht_computer *computer, ht_machine machine, ht_bytes rom,
                           unsigned ram_kib);
 void ht_computer_insert(ht_computer *computer, const ht_playback *playback, ht_error *error);
 /* Runs for `seconds`, or until the motor stops. */
 void ht_computer_run(ht_computer *computer, double seconds);
 double ht_computer_tape_s(const ht_computer *computer); /* the place in the audio */
+
+/* For the boards: brings the tape up to the present, and switches its motor. */
+void ht_computer_roll(ht_computer *computer);
+bool ht_computer_is_rolling(const ht_computer *computer);
+void ht_computer_set_motor(ht_computer *computer, bool on);
+unsigned ht_computer_interrupts(const ht_computer *computer); /* those that are pending */
 
 #endif

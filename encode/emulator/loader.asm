@@ -2,13 +2,15 @@
 ; and the habits of one ROM, chosen by MACHINE, and does nothing else.
 ;
 ; `make loader` assembles it with pasmo into loader_images.c. The emulator starts it at one of the
-; entry points below, and takes the stopping of the motor as the end of the load.
+; entry points below, and takes the stopping of the motor as the end of the load. The PRIMO has a
+; loader of its own, primo.asm.
 
 HT              equ 1                   ; MACHINE has the values of ht_machine
 MODEL1          equ 2
 MODEL3          equ 3
 MODEL3_1500     equ 4
 LEVEL1          equ 5
+CGENIE          equ 6
 
 ; ---- Timing, in T-states. Times count from the poll that saw the clock pulse. ----
 
@@ -38,31 +40,17 @@ NAMED_POLL_T    equ named_poll          ; the same in CLOAD"N"
 
 IS_MODEL3       equ MACHINE = MODEL3 or MACHINE = MODEL3_1500
 
-; Takes exactly t T-states: any number from 18 to 3300, or a sum of 4s and 7s. Changes B.
-WAIT    macro t
-        local ROUNDS, REST, SEVENS
-        if (t) >= 33
-ROUNDS  equ ((t) - 20) / 13
-REST    equ (t) - 2 - 13 * ROUNDS
-        ld b,ROUNDS
-        djnz $
-        else
-REST    equ t
-        endif
-SEVENS  equ (3 * REST) mod 4
-        if SEVENS > 0
-        rept SEVENS
-        ld b,0
-        endm
-        endif
-        ds (REST - 7 * SEVENS) / 4      ; NOPs
-        endm
+        include "wait.asm"
 
 ; ---- Ports and memory. The variables lie where the ROM has its own. ----
 
 TAPE            equ 0FFh                ; in: bit 7 latch, bit 0 sign; out: clears the latch
 MODEL3_CONTROL  equ 0ECh
-WARNING         equ 3C3Eh               ; on the screen: a star, or the letter of an error
+        if MACHINE = CGENIE
+WARNING         equ 4426h               ; on the screen: a star, or the letter of an error
+        else
+WARNING         equ 3C3Eh
+        endif
 ENTRY           equ 40DFh
 BASIC_START     equ 40A4h
 BASIC_END       equ 40F9h
@@ -193,6 +181,55 @@ good_bit:
         exx
         ret
 
+        else
+        if MACHINE = CGENIE
+
+; A bit is a 1 if the level has flipped again 1422 T after the poll that saw the cell begin. The
+; polls are 38 T apart, and the first of the next cell comes 121 T after that look.
+read_bit:
+        in a,(TAPE)
+        ld c,a
+        WAIT 7
+cell:   in a,(TAPE)
+        xor c
+        and 1
+        nop
+        jr z,cell
+        WAIT 1422 - 33
+        in a,(TAPE)
+        xor c
+        cpl
+        rra
+        rl e
+        WAIT 25
+        ret
+
+read_byte:
+        exx
+        ld d,8
+next_bit:
+        call read_bit
+        dec d
+        jr nz,next_bit
+        ld a,e
+        exx
+        ret
+
+find_sync:                              ; it first wants 128 bits that take turns
+        exx
+no_leader:
+        ld d,128
+leader: call read_bit
+        ld a,e
+        and 3
+        jp pe,no_leader
+        dec d
+        jr nz,leader
+sync:   call read_bit
+        ld a,e
+        cp 66h
+        jr nz,sync
+
         else                            ; the pulse code
 
         if MACHINE = MODEL3
@@ -260,6 +297,7 @@ sync:   call read_bit
         cp 0A5h
         jr nz,sync
 
+        endif
         endif
 
 synced: ld a,'*'
@@ -365,7 +403,7 @@ cload:  ld sp,BASIC_STACK
         ld hl,(INPUT_BUFFER)
         ld c,(hl)                       ; the name, or 0 for any
         call find_sync
-        if MACHINE != MODEL3_1500       ; the ROM's work while the tape rolls on
+        if MACHINE < MODEL3_1500        ; the ROM's work while the tape rolls on
         WAIT CLOAD_POLL_T - NEXT_POLL_T - AFTER_SYNC_T
         endif
         if MACHINE = HT
@@ -374,12 +412,15 @@ cload:  ld sp,BASIC_STACK
         jr z,marks
         WAIT NAMED_POLL_T - CLOAD_POLL_T + 5
         endif
-marks:  ld e,3
+marks:
+        if MACHINE != CGENIE
+        ld e,3
 mark:   call read_byte
         cp 0D3h
         jr nz,marks
         dec e
         jr nz,mark
+        endif
         call read_byte
         ld hl,0                         ; another program is read into the ROM, and so skipped
         ld de,0

@@ -23,6 +23,8 @@ void ht_operator_command_rom(ht_computer *computer, const ht_file *file, bool un
 void ht_operator_command_loader(ht_computer *computer, ht_machine machine, unsigned ram_kib,
                                 const ht_file *file, bool unnamed);
 
+/* After a load by a real ROM: whether the machine comes back to its owner. */
+bool ht_operator_await_prompt(ht_computer *computer, const ht_file *file);
 /* After a load by a real ROM: starts the program, unless it has started itself, and waits. */
 void ht_operator_run(ht_computer *computer, const ht_file *file, double seconds);
 

@@ -1,6 +1,5 @@
 #include "encode/emulator/trial.h"
 
-#include "encode/emulator/loader.h"
 #include "formats/model.h"
 
 #include <stdio.h>
@@ -28,12 +27,13 @@ static size_t count_arrived(const ht_trial *trial, size_t arrived)
 /* A file that loads a picture may put any letter in that corner of the screen. */
 static bool can_trust_warning(const ht_trial *trial)
 {
+    const uint16_t warning = trial->ready.board->warning;
     if (trial->file->machine == HT_MACHINE_LEVEL1)
         return false;
     for (size_t index = 0; index < trial->file->part_count && trial->file->kind == HT_KIND_SYSTEM;
          index++) {
         const ht_part *block = &trial->file->parts[index];
-        if (block->number <= HT_AT_WARNING && block->number + block->size > HT_AT_WARNING)
+        if (block->number <= warning && block->number + block->size > warning)
             return false;
     }
     return true;
@@ -56,7 +56,9 @@ static course watch(ht_trial *trial, const ht_playback *playback, size_t enough)
         size_t arrived = count_arrived(trial, seen.arrived);
         seen.seconds = arrived > seen.arrived ? seconds : seen.seconds;
         seen.arrived = arrived;
-        uint8_t corner = computer->memory[HT_AT_WARNING];
+        uint8_t corner = computer->memory[computer->board->warning];
+        if (!computer->board->screen) /* the PRIMO counts bad checksums */
+            corner = corner ? 'C' : 0;
         if (trusted && arrived > by_chance && (corner == 'C' || corner == 'D'))
             seen.warning = (char)corner;
         double end_s = (double)computer->cassette.end_frame / playback->player->rate_hz;
@@ -93,7 +95,10 @@ static void judge(const ht_trial *trial, course seen, ht_verdict *verdict)
         describe_place(trial->file, expectation->cells[cell].offset, place, sizeof place);
 
     *verdict = (ht_verdict){.seconds = seen.seconds};
-    if (seen.warning)
+    if (seen.warning && !trial->ready.board->screen)
+        ht_verdict_set(verdict, HT_LOAD_WRONG,
+                       "the machine counts an error for a bad checksum after %s", place);
+    else if (seen.warning)
         ht_verdict_set(verdict, HT_LOAD_WRONG, "the machine shows \"%c\" for a bad %s after %s",
                        seen.warning, seen.warning == 'C' ? "checksum" : "cycle", place);
     else if (seen.ended && complete)

@@ -1,6 +1,7 @@
 /* The public calls: chooses the machine, readies it, and has each file tried. */
 #include "encode/emulator/console.h"
 #include "encode/emulator/operator.h"
+#include "encode/emulator/takeover.h"
 #include "encode/emulator/trial.h"
 #include "encode/master.h"
 #include "formats/buffer.h"
@@ -12,12 +13,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double RUN_OUT_S = 0.05; /* played past the end of a file, for its last bit */
+static const double RUN_OUT_S = 0.05;    /* played past the end of a file, for its last bit */
+static const double BEFORE_PLAY_S = 0.1; /* the PRIMO wants to hear quiet first */
 static const double LONGEST_RUN_S = 3600;
 
 bool ht_machine_is_emulated(ht_machine machine)
 {
-    return machine >= HT_MACHINE_HT && machine <= HT_MACHINE_LEVEL1;
+    return machine >= HT_MACHINE_HT && machine <= HT_MACHINE_PRIMO;
 }
 
 /* Fills in the defaults. With a ROM, the machine becomes that ROM's. */
@@ -25,8 +27,9 @@ static ht_result complete_options(ht_verify_options *options, ht_error *error)
 {
     unsigned ram_kib = options->ram_kib = options->ram_kib ? options->ram_kib : 48;
     options->speed = options->speed != 0 ? options->speed : 1;
-    if (ram_kib != 4 && ram_kib != 16 && ram_kib != 32 && ram_kib != 48)
-        return ht_fail(error, HT_ERROR_ARGUMENT, "the RAM must be 4, 16, 32 or 48 KiB, not %u",
+    if (ram_kib != 4 && ram_kib != 16 && ram_kib != 32 && ram_kib != 48 && ram_kib != 64)
+        return ht_fail(error, HT_ERROR_ARGUMENT,
+                       "the RAM must be 4, 16, 32 or 48 KiB, or 64 as in a model's name, not %u",
                        ram_kib);
     if (!(options->speed >= 0.25 && options->speed <= 4))
         return ht_fail(error, HT_ERROR_ARGUMENT, "the speed must be from 0.25 to 4, not %g",
@@ -54,16 +57,14 @@ static ht_machine choose_machine(const ht_file *file, ht_machine wanted, ht_verd
         machine = own->signal == HT_SIGNAL_1500 ? HT_MACHINE_MODEL3_1500 : HT_MACHINE_MODEL3;
     const ht_machine_info *chosen = ht_machine_get(machine);
 
-    if (!ht_machine_is_emulated(machine))
-        ht_verdict_set(verdict, HT_LOAD_UNCHECKED, "the emulator has no %s", chosen->title);
-    else if (chosen->signal != own->signal)
+    if (chosen->signal != own->signal)
         ht_verdict_set(verdict, HT_LOAD_UNCHECKED,
                        "it is for the %s, which is not the machine being emulated", own->title);
     else if (file->kind != HT_KIND_SYSTEM && file->kind != HT_KIND_BASIC &&
-             file->kind != HT_KIND_DATA)
+             file->kind != HT_KIND_DATA && file->kind != HT_KIND_SCREEN)
         ht_verdict_set(verdict, HT_LOAD_UNCHECKED, "no command of the ROM loads this kind of file");
     else if (file->kind == HT_KIND_DATA && own->signal != HT_SIGNAL_500)
-        ht_verdict_set(verdict, HT_LOAD_UNCHECKED, "INPUT#-1 reads only at 500 baud");
+        ht_verdict_set(verdict, HT_LOAD_UNCHECKED, "the emulator reads data only at 500 baud");
     else if (file->fragment)
         ht_verdict_set(verdict, HT_LOAD_UNCHECKED, "the start of the file is lost");
     else
@@ -74,14 +75,17 @@ static ht_machine choose_machine(const ht_file *file, ht_machine wanted, ht_verd
 static ht_result make_ready(ht_trial *trial, ht_machine machine, const ht_verify_options *options,
                             bool unnamed)
 {
+    ht_result result = HT_OK;
     if (!options->rom.data) {
         ht_operator_command_loader(&trial->ready, machine, options->ram_kib, trial->file, unnamed);
-        return HT_OK;
+    } else {
+        result =
+            ht_operator_boot(&trial->ready, machine, options->rom, options->ram_kib, trial->error);
+        if (result == HT_OK)
+            ht_operator_command_rom(&trial->ready, trial->file, unnamed);
     }
-    ht_result result =
-        ht_operator_boot(&trial->ready, machine, options->rom, options->ram_kib, trial->error);
-    if (result == HT_OK)
-        ht_operator_command_rom(&trial->ready, trial->file, unnamed);
+    if (result == HT_OK && machine == HT_MACHINE_PRIMO)
+        ht_computer_run(&trial->ready, BEFORE_PLAY_S);
     return result;
 }
 
@@ -99,8 +103,8 @@ static void advise(ht_trial *trial, ht_machine machine, const ht_playback *playb
         else
             snprintf(end, room, "; it loads at %.0f %% of this speed",
                      100 * remedy.speed / playback->speed);
-    } else if (trial->file->kind == HT_KIND_BASIC && !options->unnamed &&
-               make_ready(trial, machine, options, true) == HT_OK) {
+    } else if (trial->file->kind == HT_KIND_BASIC && machine != HT_MACHINE_PRIMO &&
+               !options->unnamed && make_ready(trial, machine, options, true) == HT_OK) {
         ht_verdict plain;
         ht_trial_load(trial, playback, SIZE_MAX, &plain);
         if (plain.load == HT_LOAD_OK)
@@ -110,10 +114,43 @@ static void advise(ht_trial *trial, ht_machine machine, const ht_playback *playb
     }
 }
 
+static bool comes_back(const ht_trial *trial)
+{
+    ht_computer *later = malloc(sizeof *later);
+    if (!later)
+        return true;
+    *later = trial->computer;
+    ht_computer_insert(later, NULL, NULL);
+    const bool prompts = ht_operator_await_prompt(later, trial->file);
+    free(later);
+    return prompts;
+}
+
+/* Every byte may have arrived, and the owner still be left with a dead machine. Some vectors are
+ * only jumped through after the prompt, so they count with a real ROM too. */
+static void check_return(const ht_trial *trial, const ht_verify_options *options,
+                         ht_verdict *verdict)
+{
+    const ht_takeover takeover = ht_takeover_of(trial->file);
+    if (takeover.starts_itself || trial->file->kind == HT_KIND_DATA)
+        return;
+    if (takeover.ruined >= 0)
+        ht_verdict_set(verdict, HT_LOAD_HANGS,
+                       "it arrives, but ruins %04Xh in the ROM's work area, so the machine hangs "
+                       "before the program can be started",
+                       (unsigned)takeover.ruined);
+    else if (options->rom.data && !takeover.hooks_in && !comes_back(trial))
+        ht_verdict_set(verdict, HT_LOAD_HANGS,
+                       "it arrives, but the machine does not come back to its prompt");
+}
+
 static void try_file(ht_trial *trial, ht_machine machine, const ht_playback *playback,
                      const ht_verify_options *options, ht_verdict *verdict)
 {
     ht_trial_load(trial, playback, SIZE_MAX, verdict);
+    const bool has_arrived = verdict->load == HT_LOAD_OK;
+    if (has_arrived)
+        check_return(trial, options, verdict);
     if (verdict->load == HT_LOAD_OK && options->run_s > 0) {
         /* A loader that has just arrived may start the motor again. */
         ht_playback rest = *playback;
@@ -127,7 +164,7 @@ static void try_file(ht_trial *trial, ht_machine machine, const ht_playback *pla
         ht_console_print(&trial->computer, options->charset, options->screen);
     if (options->margins && verdict->load == HT_LOAD_OK)
         ht_trial_find_margins(trial, playback, verdict);
-    else if (options->margins)
+    else if (options->margins && !has_arrived)
         advise(trial, machine, playback, options, verdict);
 }
 
@@ -144,6 +181,8 @@ ht_result ht_verify(const ht_file *file, const ht_player *player, double from_s,
         return ht_fail(error, HT_ERROR_ARGUMENT, "cannot play from %g to %g seconds at %g Hz",
                        from_s, to_s, player->rate_hz);
     ht_machine machine = choose_machine(file, chosen.machine, verdict);
+    if (machine >= HT_MACHINE_CGENIE && chosen.ram_kib < 16) /* none was made with less */
+        chosen.ram_kib = 16;
     if (machine == HT_MACHINE_AUTO)
         return HT_OK;
 

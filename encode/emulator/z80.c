@@ -341,6 +341,18 @@ static void acknowledge_interrupt(ht_z80 *cpu)
     jump(cpu, cpu->interrupt_mode == 2 ? load_word(cpu, (unsigned)cpu->i << 8 | 0xFF) : 0x38);
 }
 
+void ht_z80_nmi(ht_z80 *cpu)
+{
+    while (cpu->prefixed && cpu->pc != 0)
+        ht_z80_run(cpu, cpu->t + 1);
+    cpu->pc += cpu->halted;
+    cpu->iff1 = cpu->halted = false;
+    cpu->t += 4;
+    cpu->r++;
+    push(cpu, cpu->pc);
+    jump(cpu, 0x66);
+}
+
 void ht_z80_run(ht_z80 *cpu, int64_t until_t)
 {
     cpu->until_t = until_t;

@@ -42,6 +42,7 @@ typedef struct {
 
     uint8_t *memory; /* 64 KiB */
     uint32_t writable_from, writable_to;
+    uint32_t also_writable_from, also_writable_to;
     uint8_t (*input)(void *context, uint16_t port);
     void (*output)(void *context, uint16_t port, uint8_t value);
     void *context;
@@ -49,5 +50,6 @@ typedef struct {
 
 /* Executes instructions until `t` has reached `until_t`. DD and FD count as instructions. */
 void ht_z80_run(ht_z80 *cpu, int64_t until_t);
+void ht_z80_nmi(ht_z80 *cpu);
 
 #endif

@@ -47,7 +47,8 @@ static inline void store(ht_z80 *cpu, unsigned address, unsigned value)
 {
     cpu->t += 3;
     address &= 0xFFFF;
-    if (address >= cpu->writable_from && address < cpu->writable_to)
+    if ((address >= cpu->writable_from && address < cpu->writable_to) ||
+        (address >= cpu->also_writable_from && address < cpu->also_writable_to))
         cpu->memory[address] = (uint8_t)value;
 }
 

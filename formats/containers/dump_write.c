@@ -35,7 +35,8 @@ static void put_bytes(const dumper *d, size_t from, size_t to)
 
 static void put_guesses(const dumper *d, size_t from, size_t to)
 {
-    for (const ht_guess *g = d->file->guesses; g && g < d->file->guesses + d->file->guess_count; g++) {
+    for (const ht_guess *g = d->file->guesses; g && g < d->file->guesses + d->file->guess_count;
+         g++) {
         if (g->offset < from || g->offset >= to)
             continue;
         ht_buffer_printf(d->out, "    ; check %s: ", g->where);

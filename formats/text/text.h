@@ -15,6 +15,9 @@ static inline unsigned ht_highest_line_number(ht_machine machine)
 /* Opens a line whose number was lost. */
 #define HT_LOST_NUMBER "?????"
 
+/* The letters that a text plainly has; AUTO if nothing speaks against ASCII. */
+ht_charset ht_file_guess_charset(const ht_file *file);
+
 static inline bool ht_kind_is_text(ht_kind kind)
 {
     return kind == HT_KIND_BASIC || kind == HT_KIND_DATA || kind == HT_KIND_EDTASM;

@@ -1,13 +1,12 @@
 #include "formats/text/unicode.h"
 
-#include <errno.h>
-#include <iconv.h>
 #include <string.h>
 
 #include "formats/letters/symbols.h"
 #include "formats/model.h"
 #include "formats/names.h"
 #include "formats/options.h"
+#include "formats/text/encodings.h"
 
 enum {
     CONTROL_Z = 0x1A,
@@ -78,26 +77,14 @@ static size_t line_of(ht_bytes text, size_t offset)
 
 static ht_result convert(ht_bytes input, const char *encoding, ht_buffer *text, ht_error *error)
 {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return ht_fail(error, HT_ERROR_ARGUMENT,
+    ht_result result = ht_to_utf8(input, encoding, text);
+    if (result == HT_ERROR_ARGUMENT)
+        return ht_fail(error, result,
                        "unknown encoding \"%.40s\"; try windows-1250, latin2, cp852 or raw",
                        encoding);
-    char *from = (char *)input.data;
-    bool is_valid = true;
-    while (input.size && is_valid) {
-        char chunk[4096], *to = chunk;
-        size_t room = sizeof chunk;
-        is_valid = iconv(converter, &from, &input.size, &to, &room) != (size_t)-1 || errno == E2BIG;
-        ht_buffer_append(text, chunk, sizeof chunk - room);
-    }
-    char last[16], *end = last; /* a converter may hold a letter back, in case an accent follows */
-    iconv(converter, NULL, NULL, &end, &(size_t){sizeof last});
-    ht_buffer_append(text, last, (size_t)(end - last));
-    iconv_close(converter);
-    if (is_valid)
+    if (result == HT_OK)
         return HT_OK;
-    return ht_fail(error, HT_ERROR_INPUT, "line %zu: this is not %.40s text",
+    return ht_fail(error, result, "line %zu: this is not %.40s text",
                    line_of(ht_buffer_bytes(text), text->size), encoding);
 }
 

@@ -66,6 +66,15 @@ static ht_result open_source(source *from, const ht_file *file, const ht_format_
     return result;
 }
 
+ht_charset ht_file_guess_charset(const ht_file *file)
+{
+    source from;
+    const bool opens = open_source(&from, file, &(ht_format_options){0}, NULL) == HT_OK;
+    const ht_charset charset = opens ? from.alphabet.charset : HT_CHARSET_AUTO;
+    ht_lines_free(&from.lines);
+    return charset;
+}
+
 static bool could_be_typed(const ht_lines *lines, unsigned highest)
 {
     long last = -1;

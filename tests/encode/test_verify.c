@@ -42,6 +42,9 @@ static void odd_files_fare_as_on_the_machine(void **state)
          "up to 8000h, and with 16 KiB"},
         {FILE_OF("ULOW   <\1\0\x30\1\x31x\0\x70"), HT_LOAD_WRONG,
          "3000h, where this machine has no RAM"},
+        {FILE_OF("UVECTOR<\6\0\x40\1\2\3\4\5\6\x55x\0\x40"), HT_LOAD_HANGS, "ruins 4003h"},
+        {FILE_OF("UAUTO  <\2\0\x70\x18\xFE\x86<\3\xE2\x41\xC3\0\x70\x56x\0\0"), HT_LOAD_OK, ""},
+        {FILE_OF("UASTRAY<\3\xE2\x41\xC3\0\x70\x56x\0\0"), HT_LOAD_HANGS, "ruins 41E2h"},
         {FILE_OF("USTOPS <\2\x3D\x40\0\1\x7Ex\0\x70"), HT_LOAD_WRONG, "the load ends, but"},
         {FILE_OF("\xD3\xD3\xD3\xBF\xEF\x42\x0A\0\x80\0\0\0"), HT_LOAD_OK, ""},
         {FILE_OF("\xD3\xD3\xD3"
@@ -78,7 +81,8 @@ static void what_cannot_be_emulated_is_not_called_good(void **state)
 {
     (void)state;
     ht_bytes code = RIG_BYTES("UABC   <\3\0\x70\1\2\3\x76x\0\x70");
-    assert_file(HT_MACHINE_CGENIE, code, NULL, HT_LOAD_UNCHECKED, "no Colour Genie");
+    assert_file(HT_MACHINE_CGENIE, code, &(ht_verify_options){.machine = HT_MACHINE_HT},
+                HT_LOAD_UNCHECKED, "Colour Genie");
     assert_file(HT_MACHINE_HT, RIG_BYTES("\1\2\3\4"), NULL, HT_LOAD_UNCHECKED, "no command");
     assert_file(HT_MACHINE_MODEL3_1500, code, &(ht_verify_options){.machine = HT_MACHINE_HT},
                 HT_LOAD_UNCHECKED, "1500 baud");
@@ -232,6 +236,15 @@ static void instructions_say_what_to_type(void **state)
                         "type SYSTEM, at *? type A B, and at the next *? type /");
     assert_instructions(HT_MACHINE_MODEL1, RIG_BYTES("\1ULATE  <\3\0\x70\1\2\3\x76x\0\x70"),
                         "type SYSTEM, at *? type LATE, and at the next *? type /");
+    assert_instructions(HT_MACHINE_MODEL1,
+                        RIG_BYTES("UAUTO  <\2\0\x70\x18\xFE\x86<\3\xE2\x41\xC3\0\x70\x56x\0\0"),
+                        "type SYSTEM, at *? type AUTO; the program starts itself");
+    assert_instructions(HT_MACHINE_MODEL1, RIG_BYTES("\xD3\xD3\xD3M\x79\x55\x0A\0\x80\0\0\0"),
+                        "it was saved under the MAT extension, so load and start that first; type "
+                        "CLOAD\"M\", then RUN");
+    assert_instructions(HT_MACHINE_MODEL1,
+                        RIG_BYTES("\xD3\xD3\xD3M\0\x43\x0A\0\x93k|sz|n|m sz`pen j}t`k\0\0\0"),
+                        "type CLOAD\"M\", then RUN; its accented letters need a series II machine");
     assert_instructions(HT_MACHINE_HT, RIG_BYTES(" 1 \r"),
                         "a program reads it with INPUT#-1 (external socket: INPUT#-2)");
 }

@@ -47,8 +47,8 @@ class Verify(Case):
             "verify", "a.bin", "--load", "0x9000", "--ram", "16", status=1).text)
 
     def test_what_cannot_be_emulated_does_not_pass(self) -> None:
-        result = self.httape("verify", self.put("a.cas", b"\xaa" * 255 + b"\x66" + SYSTEM), status=1)
-        self.assertIn("not checked: the emulator has no Colour Genie", result.text)
+        result = self.httape("verify", self.put("a.cas", b"\xaa" * 255 + b"\x66" + b" 1 ,2\r"), status=1)
+        self.assertIn("not checked: the emulator reads data only at 500 baud", result.text)
 
     def test_a_wrong_rom_is_named(self) -> None:
         self.put("a.cas", cas(SYSTEM))

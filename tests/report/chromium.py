@@ -28,7 +28,7 @@ def find_browser() -> str:
 class Browser:
     """One tab. `errors` and `requests` are those of the page that was opened last."""
 
-    def __init__(self) -> None:
+    def __init__(self, *flags: str) -> None:
         its_input, self.commands = os.pipe()
         self.answers, its_output = os.pipe()
 
@@ -40,7 +40,7 @@ class Browser:
         self.profile = tempfile.mkdtemp()
         as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
         self.process = subprocess.Popen(
-            [find_browser(), *FLAGS, *as_root, f"--user-data-dir={self.profile}"], preexec_fn=plumb,
+            [find_browser(), *FLAGS, *flags, *as_root, f"--user-data-dir={self.profile}"], preexec_fn=plumb,
             close_fds=False, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         os.close(its_input)
         os.close(its_output)

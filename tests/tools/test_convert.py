@@ -108,9 +108,13 @@ class Encode(Case):
         self.assertIn("DOES NOT LOAD", self.httape(*words, status=1).messages)
         self.assertIn("not checked", self.httape(*words, "--no-verify").messages)
 
-    def test_other_machines_are_checked_by_decoding(self) -> None:
+    def test_what_no_command_loads_is_checked_by_decoding(self) -> None:
+        record = self.put("b.cas", b"\xaa" * 255 + b"\x66" + b" 1 ,2\r")
+        self.assertIn("only by decoding our own output", self.httape("encode", record, "-o", "b.flac").messages)
+
+    def test_other_machines_are_emulated_too(self) -> None:
         messages = self.httape("encode", self.put("a.ptp", PTP), "-o", "a.flac").messages
-        self.assertIn("only by decoding our own output: the emulator has no PRIMO", messages)
+        self.assertIn("loads in the emulator, as PRIMO with 48K", messages)
         self.assert_holds("a.flac", PRIMO)
 
     def test_a_pulse_file_has_no_rate(self) -> None:

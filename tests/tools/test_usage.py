@@ -51,7 +51,7 @@ class Usage(Case):
             ("--machine c64: .*cgenie", "--machine", "c64"),
             ("--pulses fat: .*rom or wide", "--pulses", "fat"),
             ("--to must be later", "--from", "1:00", "--to", "30"),
-            ("--ram must be 4, 16, 32 or 48", "--ram", "20"),
+            ("--ram must be 4, 16, 32, 48 or 64", "--ram", "20"),
             ("--name needs a value", "--name"),
             ("--invert takes no value", "--invert=1"),
             ("no option -x", "-x"),

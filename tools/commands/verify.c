@@ -9,6 +9,7 @@
 #include "tools/input/player.h"
 #include "tools/output/conversion.h"
 #include "tools/output/mastering.h"
+#include "tools/output/placement.h"
 #include "tools/platform/terminal.h"
 
 /* An owner stops the tape short of the leader, and the Model III lets half a second pass. */
@@ -116,6 +117,17 @@ static void print_verdict(const ht_file *file, const ht_verdict *verdict,
         print_lines((const char *)options->screen->data);
 }
 
+static void print_notes(const ht_file *file, size_t index, const char *label,
+                        const ht_verify_options *options, bool names_machine)
+{
+    char *title = file_title(file, index), *machine = emulated_machine(file, options);
+    warn_of_placement(file, label, title);
+    if (names_machine)
+        note("  emulated %s", machine);
+    free(title);
+    free(machine);
+}
+
 static enum outcome verify_tape(struct deck *deck, const struct source *source,
                                 const struct options *options)
 {
@@ -136,6 +148,8 @@ static enum outcome verify_tape(struct deck *deck, const struct source *source,
         if (result == HT_OK) {
             print_title(deck, file, index);
             print_verdict(file, &verdict, &wishes);
+            print_notes(file, index, source->label, &wishes,
+                        checked == 0 && verdict.load != HT_LOAD_UNCHECKED);
             checked += verdict.load != HT_LOAD_UNCHECKED;
             if (verdict.load != HT_LOAD_UNCHECKED && verdict.load != HT_LOAD_OK)
                 outcome = OUTCOME_UNSOUND;

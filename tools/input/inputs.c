@@ -20,8 +20,7 @@ static char *plain_name(const char *path)
     if (!is_standard_stream(path) && !is_pipe(path))
         return *path_extension(path) ? path_stem(path) : text_format("%s-files", path_base(path));
     char name[64];
-    struct tm now;
-    strftime(name, sizeof name, "tape-%Y%m%d-%H%M%S", localtime_r(&(time_t){time(NULL)}, &now));
+    strftime(name, sizeof name, "tape-%Y%m%d-%H%M%S", localtime(&(time_t){time(NULL)}));
     return text_format("%s", name);
 }
 

@@ -103,8 +103,8 @@ static const struct option_row ROWS[] = {
      "do not check that the audio loads"},
     {"rom", 0, "FILE", OPTIONS_EMULATOR, WORD, AT(rom_path), 0, 0,
      "load with this real ROM, not the built-in loader"},
-    {"ram", 0, "KIB", OPTIONS_EMULATOR, WHOLE, AT(verify.ram_kib), 4, 48,
-     "the machine's memory: 4, 16, 32 or 48 (default: 48)"},
+    {"ram", 0, "KIB", OPTIONS_EMULATOR, WHOLE, AT(verify.ram_kib), 4, 64,
+     "its memory: 4, 16, 32, 48 or 64 (default: 48)"},
     {"run", 0, "SECONDS", OPTIONS_VERIFY, TIME, AT(verify.run_s), 0.001, 600,
      "with --rom: run the program, then print the screen"},
     {"unnamed", 0, NULL, OPTIONS_VERIFY, FLAG, AT(verify.unnamed), 0, 0,
@@ -231,7 +231,9 @@ static void explain_bad_option(const char *command, const char *word, unsigned g
 
 static void describe_to_getopt(unsigned groups, char *letters, struct option *names)
 {
-    letters = stpcpy(letters, "-:"); /* keep the words in order, and print nothing */
+    *letters++ = '-'; /* keep the words in order */
+    *letters++ = ':'; /* and print nothing */
+    *letters = '\0';
     for (int i = 0; i < ROW_COUNT; i++) {
         const struct option_row *row = &ROWS[i];
         if (!is_offered(row, groups))
@@ -252,7 +254,7 @@ static const char *find_conflict(const struct options *options)
     if (options->verify.run_s > 0 && !options->rom_path)
         return "--run needs --rom FILE; the built-in loader only loads";
     if (ram_kib != 4 && ram_kib % 16 != 0)
-        return "--ram must be 4, 16, 32 or 48";
+        return "--ram must be 4, 16, 32, 48 or 64";
     return NULL;
 }
 

@@ -164,7 +164,8 @@ static bool listen_to(struct reading *reading, ht_audio *audio, ht_error *error)
     if (!source->decoder) {
         options.context = reading;
         options.on_progress = on_progress;
-        options.on_file = reading->piped || reading->input_count > 1 || terminal_watcher ? on_file : NULL;
+        options.on_file =
+            reading->piped || reading->input_count > 1 || terminal_watcher ? on_file : NULL;
         options.on_bits = source->on_bits ? on_bits : NULL;
         source->decoder = need(ht_decoder_create(&options));
     }

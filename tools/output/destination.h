@@ -5,7 +5,7 @@
 #include "tools/input/options.h"
 
 /* Those that the help names; libsndfile may write more. */
-#define AUDIO_FORMATS "wav flac aiff ogg mp3 cpt"
+#define AUDIO_FORMATS "wav flac aiff ogg mp3 cpt tzx"
 
 struct destination {
     const char *path;

@@ -56,11 +56,14 @@ static const char PAGE_END[] =
 
 static char *name_elsewhere(const struct entry *e)
 {
-    char *text = e->like ? text_format("much like %s #%zu", e->like->tape, e->like->index + 1) : text_format("%s", "");
+    char *text = e->like ? text_format("much like %s #%zu", e->like->tape, e->like->index + 1)
+                         : text_format("%s", "");
     size_t count = 0;
-    for (const struct entry *other = e->next; other && other != e && count <= MOST_PLACES; other = other->next) {
+    for (const struct entry *other = e->next; other && other != e && count <= MOST_PLACES;
+         other = other->next) {
         char *longer = count++ == MOST_PLACES ? text_format("%s, and more", text)
-                                              : text_format("%s%s%s #%zu", text, *text ? ", " : "", other->tape, other->index + 1);
+                                              : text_format("%s%s%s #%zu", text, *text ? ", " : "",
+                                                            other->tape, other->index + 1);
         free(text);
         text = longer;
     }
@@ -69,8 +72,11 @@ static char *name_elsewhere(const struct entry *e)
 
 static char *make_cell(const struct entry *e, enum column column)
 {
-    const char *const words[COLUMNS] = {[TAPE] = e->tape, [NAME] = e->name, [KIND] = ht_kind_name(e->kind),
-                                        [MACHINE] = ht_machine_name(e->machine), [STATUS] = ht_status_name(e->status)};
+    const char *const words[COLUMNS] = {[TAPE] = e->tape,
+                                        [NAME] = e->name,
+                                        [KIND] = ht_kind_name(e->kind),
+                                        [MACHINE] = ht_machine_name(e->machine),
+                                        [STATUS] = ht_status_name(e->status)};
     if (column == NUMBER || column == SIZE)
         return text_format("%zu", column == SIZE ? e->size : e->index + 1);
     if (column == LOAD && e->extent.low >= 0)
@@ -81,7 +87,8 @@ static char *make_cell(const struct entry *e, enum column column)
         return text_format("%uK", e->extent.ram_kib);
     if (column == CRC)
         return text_format("%08" PRIx32, e->crc);
-    return column == ELSEWHERE ? name_elsewhere(e) : text_format("%s", words[column] ? words[column] : "");
+    return column == ELSEWHERE ? name_elsewhere(e)
+                               : text_format("%s", words[column] ? words[column] : "");
 }
 
 /* Control codes and bad UTF-8 become a question mark. `escapes` has what stands for each of

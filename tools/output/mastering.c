@@ -77,6 +77,14 @@ static bool was_decoded(const struct check *check, size_t index)
     return false;
 }
 
+static char *describe_success(const struct check *check, const ht_file *file)
+{
+    char *machine = emulated_machine(file, &check->options->verify);
+    char *sentence = text_format("loads in the emulator, %s", machine);
+    free(machine);
+    return sentence;
+}
+
 /* The caller frees the sentence. */
 static char *judge(const struct check *check, size_t index, bool *passed)
 {
@@ -85,8 +93,7 @@ static char *judge(const struct check *check, size_t index, bool *passed)
         return text_format("not checked");
     const ht_verdict *verdict = &check->verdicts[index];
     if (verdict->load == HT_LOAD_OK)
-        return text_format("loads in the emulator%s",
-                           check->options->rom_path ? ", on your ROM" : "");
+        return describe_success(check, ht_tape_file(check->tape, index));
     *passed = verdict->load == HT_LOAD_UNCHECKED && was_decoded(check, index);
     if (*passed)
         return text_format("checked only by decoding our own output: %s", verdict->reason);
@@ -107,12 +114,13 @@ static void print_instructions(const ht_file *file, ht_buffer *previous)
     *previous = text;
 }
 
-/* A pulse file has no rate. */
+/* The pulse files have no rate. */
 static void print_extent(const struct check *check, const struct destination *destination)
 {
     size_t count = ht_tape_count(check->tape);
     unsigned rate_hz = ht_master_rate_hz(check->master);
-    bool has_rate = strcasecmp(destination->audio_format, "cpt") != 0;
+    bool has_rate = strcasecmp(destination->audio_format, "cpt") != 0 &&
+                    strcasecmp(destination->audio_format, "tzx") != 0;
     note(has_rate ? "%s: %zu file%s, %s at %u Hz" : "%s: %zu file%s, %s",
          output_label(destination->path), count, plural(count),
          format_time((double)ht_master_frames(check->master) / rate_hz).text, rate_hz);
