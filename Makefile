@@ -28,7 +28,8 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 SOURCE_FLAGS := -std=c11 -D_XOPEN_SOURCE=700 -D_DARWIN_C_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-I. -iquote formats $(shell $(PKG_CONFIG) --cflags $(PACKAGES) cmocka 2>/dev/null || \
 	$(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
-ALL_CFLAGS = $(SOURCE_FLAGS) $(WARNINGS) -pthread -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
+THREADS := -pthread -fPIC
+ALL_CFLAGS = $(SOURCE_FLAGS) $(WARNINGS) $(THREADS) -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 # What the receiver's loops need in order to vectorise. It changes no result.
 VECTORISE ?= -O3 -fno-math-errno -fno-trapping-math
 

@@ -26,7 +26,7 @@
 extern "C" {
 #endif
 
-#define HT_VERSION "1.0.0"
+#define HT_VERSION "1.1.0"
 
 /* Marks what the shared library exports. */
 #if defined(__GNUC__) && !defined(_WIN32)

@@ -107,7 +107,7 @@ ht_result ht_audio_wrap(const float *samples, size_t frames, unsigned channels, 
     made->state = (void *)samples;
     made->rate_hz = rate_hz;
     made->channels = channels;
-    made->frames = frames > INT64_MAX ? INT64_MAX : (int64_t)frames;
+    made->frames = (int64_t)frames < 0 ? INT64_MAX : (int64_t)frames;
     return hand_over(made, HT_OK, audio, error);
 }
 

@@ -25,6 +25,13 @@ static size_t read_stream(ht_source *source, uint8_t *bytes, size_t size)
     return done;
 }
 
+/* MinGW's fseeko leaves the mark of the file's end standing. */
+static bool seek_stream(FILE *stream, int64_t offset)
+{
+    clearerr(stream);
+    return fseeko(stream, (off_t)offset, SEEK_SET) == 0;
+}
+
 ht_result ht_source_check(const ht_source *source, ht_error *error)
 {
     if (source->failure)
@@ -56,19 +63,6 @@ void ht_source_close(ht_source *source)
     if (source->stream && source->stream != stdin)
         (void)fclose(source->stream);
     source->stream = NULL;
-}
-
-bool ht_source_unread(ht_source *source)
-{
-    if (source->stream != stdin)
-        return true;
-    if (source->seekable)
-        return fseeko(stdin, (off_t)source->origin, SEEK_SET) == 0;
-    /* C promises one byte of push-back; glibc and the BSDs take any amount. */
-    size_t left = source->head_size;
-    while (left > 0 && ungetc(source->head[left - 1], stdin) != EOF)
-        left--;
-    return left == 0;
 }
 
 static ht_result copy_all(ht_source *source, FILE *copy, ht_error *error)
@@ -103,13 +97,31 @@ ht_result ht_source_spool(ht_source *source, ht_error *error)
     return result;
 }
 
+bool ht_source_unread(ht_source *source)
+{
+    if (source->stream != stdin)
+        return true;
+    if (source->seekable)
+        return seek_stream(stdin, source->origin);
+#ifdef _WIN32
+    /* It takes back a single byte, so a copy of the whole stream takes the pipe's place. */
+    return ht_source_spool(source, NULL) == HT_OK && _dup2(fileno(source->stream), 0) == 0 &&
+           seek_stream(stdin, 0);
+#else
+    /* C promises one byte of push-back; glibc and the BSDs take any amount. */
+    size_t left = source->head_size;
+    while (left > 0 && ungetc(source->head[left - 1], stdin) != EOF)
+        left--;
+    return left == 0;
+#endif
+}
+
 void ht_source_narrow(ht_source *source, int64_t origin, int64_t size)
 {
     source->origin = origin;
     source->size = size;
     source->position = 0;
-    source->failure =
-        fseeko(source->stream, (off_t)origin, SEEK_SET) == 0 ? source->failure : errno;
+    source->failure = seek_stream(source->stream, origin) ? source->failure : errno;
     source->head_size =
         read_stream(source, source->head, size < HT_HEAD_SIZE ? (size_t)size : HT_HEAD_SIZE);
 }
@@ -135,7 +147,7 @@ bool ht_source_seek(ht_source *source, int64_t position)
         return false;
     if (source->seekable) {
         int64_t target = source->origin + (position > head_end ? position : head_end);
-        if (fseeko(source->stream, (off_t)target, SEEK_SET) != 0)
+        if (!seek_stream(source->stream, target))
             return false;
     } else if (position != source->position &&
                (position > head_end || source->position > head_end)) {

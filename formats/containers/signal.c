@@ -52,7 +52,7 @@ static void bytes(coder *c, void *data, size_t size)
 /* What is read is shown to the user, and so loses its control codes. */
 static void text(coder *c, char *field, size_t room)
 {
-    const size_t size = number(c, strlen(field), 1, room - 1);
+    const size_t size = (size_t)number(c, strlen(field), 1, room - 1);
     bytes(c, field, size);
     for (size_t i = 0; !c->out && i < size; i++)
         field[i] = (char)((uint8_t)field[i] < ' ' ? '?' : field[i]);

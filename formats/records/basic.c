@@ -96,7 +96,7 @@ static const char *find_doubt(const ht_piece *last, const ht_piece *line)
 static void fill_line(const ht_soft *soft, const ht_piece *last, long address, ht_piece *line)
 {
     const size_t at = line->at, size = line->size;
-    const long number = ht_soft_word(soft, at, 2), step = number + 1 - last->state.serial;
+    const long number = (long)ht_soft_word(soft, at, 2), step = number + 1 - last->state.serial;
     const bool numbered = !ht_soft_lacks(soft, at, 2, HT_BASIC_LINE_HEAD);
     line->role = HT_PIECE_PART;
     line->holds = plain_size(soft, at, size) == size && own_address(soft, at, size) == address &&
@@ -121,7 +121,7 @@ static void fill_line(const ht_soft *soft, const ht_piece *last, long address, h
 static void seek_line(const ht_soft *soft, const ht_piece *last, ht_piece *line)
 {
     const size_t at = line->at;
-    const long link = ht_soft_word(soft, at, 0);
+    const long link = (long)ht_soft_word(soft, at, 0);
     const long skipped = ((long)at - (long)(last->at + last->span)) / (long)soft->stride;
     const long due = last->state.next + skipped;
     const bool after_zero = at >= soft->stride && ht_soft_is(soft, at - soft->stride, 0, 0);
@@ -130,7 +130,7 @@ static void seek_line(const ht_soft *soft, const ht_piece *last, ht_piece *line)
     line->size = plain_size(soft, at, LONGEST_LINE);
     const long address = own_address(soft, at, line->size), off = labs(address - due);
     const bool is_repeat = address < last->state.address + (last->holds ? 1 : 0) &&
-                           ht_soft_word(soft, at, 2) < last->state.serial;
+                           (long)ht_soft_word(soft, at, 2) < last->state.serial;
     if (address < LOWEST_RAM || is_repeat || ht_soft_lacks(soft, at, 0, line->size))
         return;
     line->nats = (after_zero ? 2.0F : -2.0F) + fmaxf(9 - logf(2 * (float)off + 1), -1);

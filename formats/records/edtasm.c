@@ -68,9 +68,9 @@ static void read_piece(const ht_soft *soft, const ht_piece *last, bool in_step, 
                    ht_soft_is(soft, at, size, HT_EDTASM_END));
     if (!line->holds)
         line->flaw = "part of it is lost or garbled";
-    else if (line->number < last->state.serial)
+    else if ((long)line->number < last->state.serial)
         line->flaw = "its number is out of order";
-    line->state.serial = line->holds ? line->number + 1 : last->state.serial;
+    line->state.serial = line->holds ? (long)line->number + 1 : last->state.serial;
 }
 
 const ht_grammar ht_edtasm_grammar = {

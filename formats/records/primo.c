@@ -106,7 +106,7 @@ static void check_sequence(const ht_piece *last, bool in_step, uint8_t type, uin
                            ht_piece *record)
 {
     const bool is_first = last->role == HT_PIECE_HEADER;
-    const long address = record->number;
+    const long address = (long)record->number;
     in_step &= last->state.serial > 0;
     if (is_first && !is_header(type))
         record->flaw = "the header is lost";

@@ -107,7 +107,7 @@ static size_t find_length(const ht_soft *soft, size_t at)
 static void read_block(const ht_soft *soft, const ht_piece *last, ht_piece *block)
 {
     const size_t at = block->at, length = find_length(soft, at);
-    const long address = ht_soft_word(soft, at, 2);
+    const long address = (long)ht_soft_word(soft, at, 2);
     const bool marked = ht_soft_is(soft, at, 0, HT_SYSTEM_BLOCK);
     const bool sums = sum_holds(soft, at, length);
     block->role = HT_PIECE_PART;
@@ -134,7 +134,7 @@ static void read_block(const ht_soft *soft, const ht_piece *last, ht_piece *bloc
  * each of those is given far too much. */
 double ht_entry_prior(const ht_piece *end, unsigned address)
 {
-    const bool inside = address >= end->state.low && address < end->state.high;
+    const bool inside = (long)address >= end->state.low && (long)address < end->state.high;
     return (inside ? 0.9 / (double)(end->state.high - end->state.low) : 0) +
            (address < PROGRAMS_FROM ? 1e-3 : 2e-7);
 }
@@ -152,7 +152,7 @@ static bool is_slipped_block(const ht_soft *soft, size_t at)
 static void read_end(const ht_soft *soft, bool in_step, ht_piece *end)
 {
     const size_t at = end->at;
-    const long entry = ht_soft_word(soft, at, 1);
+    const long entry = (long)ht_soft_word(soft, at, 1);
     const bool inside = entry >= end->state.low && entry < end->state.high;
     const bool stops = ht_soft_stops(soft, at + END_SIZE * soft->stride);
     if (!ht_soft_has(soft, at, END_SIZE) || !(in_step || stops || inside) ||

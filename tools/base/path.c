@@ -1,5 +1,6 @@
 #include "tools/base/path.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,7 +15,11 @@ bool is_standard_stream(const char *path)
 bool is_folder(const char *path)
 {
     struct stat status;
-    return !is_standard_stream(path) && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    char *inside = text_format("%s/.", path); /* Windows finds no path that ends with a slash */
+    const bool is =
+        *path && !is_standard_stream(path) && stat(inside, &status) == 0 && S_ISDIR(status.st_mode);
+    free(inside);
+    return is;
 }
 
 bool is_pipe(const char *path)

@@ -140,7 +140,8 @@ bool system_replace(int fd, const char *draft, const char *target)
     struct stat old;
     if (stat(target, &old) == 0) {
         /* Only root can give a file away; others may still keep its group. */
-        const bool is_kept = fchown(fd, old.st_uid, old.st_gid) == 0 || fchown(fd, (uid_t)-1, old.st_gid) == 0;
+        const bool is_kept =
+            fchown(fd, old.st_uid, old.st_gid) == 0 || fchown(fd, (uid_t)-1, old.st_gid) == 0;
         fchmod(fd, old.st_mode & (is_kept ? 0777 : 0707));
     }
     const bool replaced = system_sync(fd) && rename(draft, target) == 0;

@@ -1,5 +1,5 @@
-/* All that differs between operating systems. posix.c and windows.c each have the whole of it. Paths
- * are UTF-8, with / between their parts. A function that fails sets errno. */
+/* All that differs between operating systems. posix.c and windows.c each have the whole of it.
+ * Paths are UTF-8, with / between their parts. A function that fails sets errno. */
 #ifndef HTTAPE_TOOLS_SYSTEM_H
 #define HTTAPE_TOOLS_SYSTEM_H
 
@@ -37,7 +37,8 @@ bool system_replace(int fd, const char *draft, const char *target);
 
 bool system_pipe(int ends[2]);
 bool system_can_read(int fd, int within_ms);
-/* Runs a program from PATH, without a shell, with its output to `fd`. Returns whether it succeeded. */
+/* Runs a program from PATH, without a shell, with its output to `fd`. Returns whether it succeeded.
+ */
 bool system_run(const char *const *words, int fd);
 
 /* A stream whose bytes `system_show_sheet` puts into `*data`, with a NUL after them. The caller

@@ -44,7 +44,8 @@ void system_start(int count, char **words)
     }
     setvbuf(stdout, NULL, _IOFBF, BUFSIZ); /* a console must get each letter's bytes at once */
     for (int i = 1; i < count; i++) {
-        const bool is_name = strncmp(words[i], "--name=", 7) == 0 || strcmp(words[i - 1], "--name") == 0;
+        const bool is_name =
+            strncmp(words[i], "--name=", 7) == 0 || strcmp(words[i - 1], "--name") == 0;
         for (char *c = words[i]; !is_name && (c = strchr(c, '\\'));)
             *c = '/';
     }
@@ -58,7 +59,8 @@ bool system_takes_drops(void)
 void system_end(void)
 {
     DWORD processes[2], mode = 0;
-    if (GetConsoleProcessList(processes, 2) != 1 || !GetConsoleMode(handle_of(0), &mode) || !GetConsoleMode(handle_of(2), &mode))
+    if (GetConsoleProcessList(processes, 2) != 1 || !GetConsoleMode(handle_of(0), &mode) ||
+        !GetConsoleMode(handle_of(2), &mode))
         return;
     fputs("\nPress Enter to close this window.\n", stderr);
     fflush(NULL);
@@ -103,11 +105,14 @@ const char *system_temporary_folder(void)
 bool system_identify(const char *path, int fd, struct identity *identity)
 {
     const DWORD sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
-    HANDLE file = path ? CreateFileA(path, 0, sharing, NULL, OPEN_EXISTING, 0, NULL) : handle_of(fd);
+    HANDLE file =
+        path ? CreateFileA(path, 0, sharing, NULL, OPEN_EXISTING, 0, NULL) : handle_of(fd);
     BY_HANDLE_FILE_INFORMATION info;
-    const bool known = GetFileType(file) == FILE_TYPE_DISK && GetFileInformationByHandle(file, &info);
+    const bool known =
+        GetFileType(file) == FILE_TYPE_DISK && GetFileInformationByHandle(file, &info);
     if (known)
-        *identity = (struct identity){info.dwVolumeSerialNumber, (uint64_t)info.nFileIndexHigh << 32 | info.nFileIndexLow};
+        *identity = (struct identity){info.dwVolumeSerialNumber,
+                                      (uint64_t)info.nFileIndexHigh << 32 | info.nFileIndexLow};
     if (path && file != INVALID_HANDLE_VALUE)
         CloseHandle(file);
     return known;
@@ -121,7 +126,8 @@ bool system_is_link(const char *path)
     if (search == INVALID_HANDLE_VALUE)
         return false;
     FindClose(search);
-    return found.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT && IsReparseTagNameSurrogate(found.dwReserved0);
+    return found.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT &&
+           IsReparseTagNameSurrogate(found.dwReserved0);
 }
 
 char *system_follow_links(const char *path, int *fd)
@@ -157,7 +163,9 @@ bool system_pipe(int ends[2])
 /* What is no pipe, or has ended, can be read at once. */
 bool system_can_read(int fd, int within_ms)
 {
-    for (DWORD waiting = 0; PeekNamedPipe(handle_of(fd), NULL, 0, NULL, &waiting, NULL) && waiting == 0; within_ms -= 5) {
+    for (DWORD waiting = 0;
+         PeekNamedPipe(handle_of(fd), NULL, 0, NULL, &waiting, NULL) && waiting == 0;
+         within_ms -= 5) {
         if (within_ms <= 0)
             return false;
         Sleep(5);
@@ -175,13 +183,16 @@ bool system_run(const char *const *words, int fd)
         line = longer;
     }
     char program[MAX_PATH];
-    STARTUPINFOA start = {.cb = sizeof start, .dwFlags = STARTF_USESTDHANDLES, .hStdOutput = handle_of(fd)};
+    STARTUPINFOA start = {
+        .cb = sizeof start, .dwFlags = STARTF_USESTDHANDLES, .hStdOutput = handle_of(fd)};
     PROCESS_INFORMATION child;
     DWORD status = 1;
     /* Not in the current folder, which may hold anything that came with the tapes. */
     const char *folders = getenv("PATH");
-    const DWORD size = folders ? SearchPathA(folders, words[0], ".exe", sizeof program, program, NULL) : 0;
-    if (size > 0 && size < sizeof program && CreateProcessA(program, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &child)) {
+    const DWORD size =
+        folders ? SearchPathA(folders, words[0], ".exe", sizeof program, program, NULL) : 0;
+    if (size > 0 && size < sizeof program &&
+        CreateProcessA(program, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &child)) {
         WaitForSingleObject(child.hProcess, INFINITE);
         GetExitCodeProcess(child.hProcess, &status);
         CloseHandle(child.hThread);
@@ -206,6 +217,7 @@ bool system_show_sheet(FILE *sheet, char **data, size_t *size)
     *size = (size_t)end;
     *data = need(realloc(*data, *size + 1));
     (*data)[*size] = '\0';
-    return fseek(sheet, 0, SEEK_SET) == 0 && fread(*data, 1, *size, sheet) == *size && fseek(sheet, 0, SEEK_END) == 0;
+    return fseek(sheet, 0, SEEK_SET) == 0 && fread(*data, 1, *size, sheet) == *size &&
+           fseek(sheet, 0, SEEK_END) == 0;
 }
 #endif

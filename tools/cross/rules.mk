@@ -14,7 +14,7 @@ cross = @$(MAKE) -s $(PARALLEL) BUILD=$(BUILD)/$(1) PKG_CONFIG=false CPPFLAGS=-I
 windows:
 	@tools/setup install build cross windows
 	@tools/cross/libraries $(CACHE) windows
-	$(call cross,windows) CC=$(MINGW)-gcc AR=$(MINGW)-ar CFLAGS='-O2 -Wno-format $(STRICT)' $(BUILD)/windows/httape.exe
+	$(call cross,windows) CC=$(MINGW)-gcc AR=$(MINGW)-ar CFLAGS='-O2 -Wno-format -Wno-format-security $(STRICT)' $(BUILD)/windows/httape.exe
 
 $(BUILD)/manifest.o: tools/cross/httape.manifest
 	@mkdir -p $(@D)
@@ -22,7 +22,7 @@ $(BUILD)/manifest.o: tools/cross/httape.manifest
 
 $(BUILD)/httape.exe: $(BUILD)/tools/commands/main.o $(BUILD)/manifest.o $(BUILD)/libtools.a $(BUILD)/libhttape.a
 	$(CC) $(LDFLAGS) -s -static -pthread -Wl,--stack,8388608 -o $@ $^ $(CODECS) -lmpg123 -lmp3lame \
-		-lfftw3f_threads -lfftw3f -liconv -lshlwapi -lssp
+		-lfftw3f_threads -lfftw3f -lshlwapi -lssp
 
 test-windows: windows
 	@tools/setup install test wine

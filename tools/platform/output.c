@@ -145,7 +145,8 @@ static bool copy_to_stream(const struct output *output)
 
 bool output_commit(struct output *output)
 {
-    bool done = output->target ? system_replace(output->fd, output->draft, output->target) : copy_to_stream(output);
+    bool done = output->target ? system_replace(output->fd, output->draft, output->target)
+                               : copy_to_stream(output);
     output->fd = output->target ? -1 : output->fd;
     if (!done)
         fail(output->path);

@@ -44,6 +44,6 @@ void progress_clear(void);
 extern const struct watcher {
     void (*on_progress)(double fraction);
     void (*on_file)(const ht_file *file); /* as it is heard */
-} *terminal_watcher;
+} * terminal_watcher;
 
 #endif

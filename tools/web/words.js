@@ -1,0 +1,163 @@
+// All that the page says, in English and in Hungarian. The Hungarian is model-translated.
+
+/** @type {Record<string, [string, string]>} */
+const WORDS = {
+  motto: ['Cassettes of the HT-1080Z, Video Genie, TRS-80, Colour Genie and PRIMO',
+    'HT-1080Z, Video Genie, TRS-80, Colour Genie és PRIMO kazetták'],
+  language: ['Magyar', 'English'],
+  rescue: ['Rescue', 'Mentés'],
+  record: ['Record', 'Felvétel'],
+  make: ['Make a tape', 'Kazetta készítése'],
+  drop: ['Drop a recording of a cassette here', 'Húzza ide a kazetta hangfelvételét'],
+  dropMore: ['WAV, FLAC, MP3, M4A or a tape image; several at once. Nothing leaves this computer.',
+    'WAV, FLAC, MP3, M4A vagy kazettakép; egyszerre több is. Semmi nem hagyja el ezt a gépet.'],
+  choose: ['Choose files', 'Fájlok kiválasztása'],
+  sample: ['Try the sample tape', 'Próba a mintakazettával'],
+  takes: ['They are several playings of one tape: merge them', 'Ugyanannak a kazettának több lejátszása: vonja össze őket'],
+  listening: ['Listening…', 'Beolvasás…'],
+  cancel: ['Cancel', 'Mégse'],
+  zip: ['↓ Download everything (.zip)', '↓ Minden letöltése (.zip)'],
+  report: ['The full report', 'A részletes jelentés (angolul)'],
+  messages: ['Messages', 'Üzenetek (angolul)'],
+  allSound: ['Every file is sound.', 'Minden fájl ép.'],
+  notAllSound: ['Not everything could be read. What could be is saved.', 'Nem sikerült mindent beolvasni. Ami olvasható volt, az megvan.'],
+  nothingFound: ['No file was found. A computer tape is a loud, harsh buzz: check that the recording has it.',
+    'Nincs rajta fájl. A számítógépes kazetta hangos, éles zúgás: ellenőrizze, hogy hallható-e a felvételen.'],
+  unreadable: ['a computer signal that could not be read', 'olvashatatlan számítógépes jel'],
+  foreign: ['another computer’s tape:', 'másik számítógép kazettája:'],
+  failed: ['That did not work:', 'Nem sikerült:'],
+  cannotOpen: ['this browser cannot open it; save it as WAV', 'ez a böngésző nem tudja megnyitni; mentse WAV-ként'],
+  oldBrowser: ['this browser is too old; one from 2023 or later will do', 'ez a böngésző túl régi; 2023-as vagy újabb kell'],
+  noName: ['no name', 'névtelen'],
+  bytes: ['bytes', 'bájt'],
+  byte: ['byte', 'bájt:'],
+  basic: ['BASIC', 'BASIC'],
+  system: ['machine code', 'gépi kód'],
+  data: ['data', 'adat'],
+  edtasm: ['assembler source', 'assembly forrás'],
+  screen: ['screen', 'képernyő'],
+  unknown: ['unknown contents', 'ismeretlen tartalom'],
+
+  verified: ['verified', 'ellenőrzött'],
+  clean: ['clean', 'tiszta'],
+  repaired: ['repaired', 'helyreállított'],
+  mended: ['mended', 'kézzel javított'],
+  doubtful: ['doubtful', 'kétes'],
+  damaged: ['damaged', 'sérült'],
+  verifiedMeans: ['Its checksums hold, and the signal agrees.', 'Az ellenőrzőösszegek stimmelnek, és a jel is egyezik.'],
+  cleanMeans: ['It has no checksum, but the signal leaves no real doubt.', 'Nincs ellenőrzőösszege, de a jel nem hagy érdemi kétséget.'],
+  repairedMeans: ['Some bytes were put right, and no real doubt is left.', 'Néhány bájt kijavítva; érdemi kétség nem maradt.'],
+  mendedMeans: ['You have set bytes by hand, and nothing is left open.', 'Ön kézzel adott meg bájtokat, és nem maradt nyitott hely.'],
+  doubtfulMeans: ['It may be right, but that cannot be vouched for.', 'Lehet, hogy jó, de ez nem biztos.'],
+  damagedMeans: ['Part of it is wrong or missing.', 'Egy része hibás vagy hiányzik.'],
+
+  clipped: ['The recording is clipped: record quieter.', 'A felvétel túlvezérelt: vegye fel halkabban.'],
+  faint: ['Very faint: record louder.', 'Nagyon halk: vegye fel hangosabban.'],
+  'noise-suppression': ['Noise suppression fades the signal: turn off all sound enhancements.',
+    'A zajszűrés elnyomja a jelet: kapcsoljon ki minden hangjavítást.'],
+  echo: ['An echo, as from a microphone: use a cable.', 'Visszhang, mintha mikrofonnal készült volna: használjon kábelt.'],
+  'old-recording': ['An older recording lies underneath: try another deck.', 'Régebbi felvétel van alatta: próbálja másik magnóval.'],
+  belt: ['The speed shakes: the deck needs a new belt.', 'Ingadozik a sebesség: a magnóba új szíj kell.'],
+  noise: ['Noisy: clean the head, set its azimuth, play it again and merge both recordings.',
+    'Zajos: tisztítsa meg és állítsa be a fejet, játssza le újra, és vonja össze a két felvételt.'],
+  buffers: ['The sound card lost or repeated samples: close other programs while you record.',
+    'A hangkártya mintákat hagyott ki vagy ismételt: felvétel közben zárja be a többi programot.'],
+  splice: ['A piece is cut out or heard twice: if the tape has no splice there, record it again.',
+    'Egy darab kimaradt vagy ismétlődik: ha ott nincs ragasztás, vegye fel újra.'],
+  stretched: ['The tape is stretched or catches: wind it through once.', 'A szalag megnyúlt vagy akad: tekerje át egyszer.'],
+  'tape-flaw': ['A flaw in the tape: look for a second copy, or mend it by hand.',
+    'Szalaghiba: keressen másik példányt, vagy javítsa kézzel.'],
+  clicks: ['Clicks: run the deck on batteries, away from motors.', 'Kattogás: járassa a magnót elemről, motoroktól távol.'],
+  'late-start': ['The recording begins inside this file: start it earlier.', 'A felvétel a fájl közepén kezdődik: indítsa korábban.'],
+  'lost-start': ['Its start is erased: look for a second copy.', 'Az eleje le van törölve: keressen másik példányt.'],
+  'early-end': ['The recording ends inside this file: record for longer.', 'A felvétel a fájl közepén ér véget: vegye fel tovább.'],
+  'lost-end': ['The signal stops: play it again, or look for a second copy.', 'A jel megszakad: játssza le újra, vagy keressen másik példányt.'],
+  backwards: ['It is heard backwards: the tape is twisted, or this is the other side.',
+    'Visszafelé szól: a szalag megcsavarodott, vagy ez a másik oldal.'],
+  malformed: ['The signal is good, so it was saved this way: playing it again will not help.',
+    'A jel jó, tehát már így mentették: az újrajátszás nem segít.'],
+
+  mend: ['Mend', 'Javítás'],
+  previous: ['Previous', 'Előző'],
+  next: ['Next', 'Következő'],
+  undo: ['Undo', 'Visszavonás'],
+  close: ['Close', 'Bezárás'],
+  set: ['Set', 'Beírás'],
+  check: ['Check my edits', 'Javításaim ellenőrzése'],
+  missingHere: ['Bytes that are missing here:', 'Itt hiányzó bájtok:'],
+  doubtHere: ['This is in doubt. Which is right?', 'Ez kétes. Melyik a helyes?'],
+  isRight: ['It is right as it is', 'Így helyes'],
+  typeLine: ['Or correct the line:', 'Vagy javítsa a sort:'],
+  typeBytes: ['Type the bytes, as 3E 01:', 'Írja be a bájtokat (3E 01):'],
+  notHex: ['each byte is two hex digits, such as 3E', 'minden bájt két hexadecimális jegy, például 3E'],
+  acceptAll: ['Accept all guesses', 'Minden tipp elfogadása'],
+  acceptAllSure: ['The file will count as right on your word. Have you read it through?',
+    'A fájl az Ön szavára számít majd jónak. Átolvasta?'],
+  wholeText: ['Edit the whole text', 'A teljes szöveg szerkesztése'],
+  sumHolds: ['✓ The checksums agree.', '✓ Az ellenőrzőösszegek egyeznek.'],
+  sumFails: ['✗ A checksum does not agree.', '✗ Egy ellenőrzőösszeg nem egyezik.'],
+  wave: ['The recording at this byte', 'A felvétel ennél a bájtnál'],
+  hear: ['Hear', 'Meghallgatás'],
+  loseCorrections: ['Your corrections have not been downloaded. Go on without them?', 'A javításait még nem töltötte le. Folytatja nélkülük?'],
+
+  recordHint: ['Connect the deck’s output to the line input with a cable. Start here first, then press play. The level should reach about half.',
+    'Kösse a magnó kimenetét kábellel a vonalbemenetre. Először itt indítson, aztán a magnón. A szint körülbelül félig érjen.'],
+  start: ['● Start recording', '● Felvétel indítása'],
+  stop: ['■ Stop and rescue', '■ Leállítás és mentés'],
+  level: ['Level', 'Szint'],
+  clipping: ['Too loud! Turn it down, then click here.', 'Túl hangos! Halkítsa le, aztán kattintson ide.'],
+  saveRecording: ['↓ Save the recording', '↓ A felvétel letöltése'],
+  noInput: ['the sound input cannot be opened; allow the page to use it', 'a hangbemenet nem nyitható meg; engedélyezze az oldalnak'],
+  loseRecording: ['The last recording has not been saved. Replace it?', 'Az előző felvételt még nem töltötte le. Felülírja?'],
+
+  program: ['Type a BASIC program, or drop a program file here', 'Írjon be egy BASIC programot, vagy húzzon ide egy programfájlt'],
+  chooseProgram: ['Choose a file', 'Fájl kiválasztása'],
+  machine: ['For the', 'Gép:'],
+  loads: ['It loads in the emulator.', 'Az emulátorban betöltődik.'],
+  decodesOnly: ['It reads back right, but the emulator cannot load this kind of file.',
+    'Visszaolvasva hibátlan, de az emulátor ilyen fájlt nem tud betölteni.'],
+  doesNotLoad: ['The tape was made, but something is wrong with it.', 'A kazetta elkészült, de valami nincs rendben vele.'],
+  notMade: ['No tape could be made of this.', 'Ebből nem készíthető kazetta.'],
+  onMachine: ['On the machine:', 'A gépen:'],
+  playHint: ['Connect the headphone socket to the machine’s tape input, type the command, then press play. If it fails, change the volume.',
+    'Kösse a fejhallgató-kimenetet a gép magnóbemenetére, írja be a parancsot, majd indítsa a lejátszást. Ha nem sikerül, állítson a hangerőn.'],
+  saveAudio: ['Save the audio', 'Hang letöltése'],
+  footer: ['Tried on simulated tapes and emulated machines only.',
+    'Csak szimulált kazettákon és emulált gépeken kipróbálva. A magyar szöveget nyelvi modell fordította.'],
+  licences: ['Licences', 'Licencek'],
+};
+
+/** What httape says of faults, piece by piece. @type {[RegExp, string][]} */
+const FAULT_PHRASES = [
+  [/^after /, 'ez után: '], [/line (\d+)/, '$1. sor'], [/block (\d+)/, '$1. blokk'], [/record (\d+)/, '$1. rekord'], [/^header/, 'fejléc'],
+  [/(\d+) bytes? (is|are) missing/, '$1 bájt hiányzik'], [/its checksum is wrong/, 'hibás az ellenőrzőösszege'],
+  [/if the rest is right, the one missing byte must be/, 'ha a többi jó, az egyetlen hiányzó bájt:'],
+  [/the edit to (\w+) goes against sure bits: the tape has( the bits)?/, 'a beírt $1 ellentmond a biztos biteknek; a szalagon ez áll:'],
+  [/by its link, it is (\d+) bytes? longer on the tape/, 'a szalagon $1 bájttal hosszabb'],
+  [/by its link, it is (\d+) bytes? shorter on the tape/, 'a szalagon $1 bájttal rövidebb'],
+  [/(its link does not lead to its end, so )?part of it is lost or garbled/, 'egy része elveszett vagy hibás'],
+];
+
+/** And of what to type. @type {[RegExp, string][]} */
+const STEP_PHRASES = [
+  [/answer Cass\? with (\w)/, 'a Cass? kérdésre: $1'], [/and at the next \*\? type/, 'a következő *? után:'], [/at \*\? type/, 'a *? után:'],
+  [/external socket:/, 'külső magnóról:'], [/first type/, 'előbb írja be:'], [/\btype\b/g, 'írja be:'], [/(and )?then/g, 'majd'],
+  [/in place of the name/, 'a név helyett'], [/the program starts itself/, 'a program magától indul'],
+  [/it was saved under the MAT extension, so load and start that first/, 'a MAT bővítéssel mentették, ezért előbb azt töltse be és indítsa el'],
+  [/its accented letters need a series II machine/, 'az ékezetes betűkhöz II. sorozatú gép kell'],
+  [/its accented letters need an HT-1080Z\/64/, 'az ékezetes betűkhöz HT-1080Z/64 kell'],
+  [/a program reads it with/, 'programból így olvasható:'],
+];
+
+const inHungarian = () => document.documentElement.lang === 'hu';
+
+/** @param {string} key */
+const say = key => WORDS[key]?.[inHungarian() ? 1 : 0] ?? key;
+
+/** @type {(text: string, phrases: [RegExp, string][]) => string} */
+const translate = (text, phrases) => inHungarian() ? phrases.reduce((done, [from, to]) => done.replace(from, to), text) : text;
+
+/** @param {string} cause */
+const sayFault = cause => translate(cause, FAULT_PHRASES);
+/** @param {string} step */
+const sayStep = step => translate(step, STEP_PHRASES);
