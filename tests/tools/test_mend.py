@@ -110,7 +110,8 @@ class Listing(Folder):
 
     def test_a_word_of_another_length_is_caught_and_can_be_put_right(self):
         self.finish("RED")
-        self.assertIn("line 80: by its link, it is 2 bytes longer on the tape", self.httape("mend", "out", status=1).messages)
+        self.assertIn("line 80: by its link, it is 2 bytes longer on the tape",
+                      self.httape("mend", "out", status=1).messages)
         self.edit("01-A.bas", "RED", "BROWN")
         self.edit("01-A.bas", r"# httape (doubtful|damaged).*\n", "")
         self.httape("mend", "out")
