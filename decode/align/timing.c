@@ -95,6 +95,14 @@ static void fold(const ht_step *steps, int stride, float *gap, float *lead)
     *lead = first - second;
 }
 
+/* The `k`th of `count` steps from all over the file. Runs of whole bytes hold each phase equally
+ * often; every so-manieth step could be always the one with the gap. */
+static float sampled_late(const ht_timing *t, int k, int count)
+{
+    const int start = k - k % t->stride;
+    return t->steps[(int64_t)start * t->count / count + k % t->stride].late;
+}
+
 /* A true gap follows every byte. Data that repeats can mimic one, but only here and there. */
 static void measure_rhythm(ht_timing *t, const ht_tuning *tuning)
 {
@@ -102,12 +110,12 @@ static void measure_rhythm(ht_timing *t, const ht_tuning *tuning)
     const int count = ht_clamp_int(t->count, 0, SAMPLED);
     float sizes[SAMPLED], gaps[MOST_FOLDS], leads[MOST_FOLDS];
     for (int k = 0; k < count; k++)
-        sizes[k] = fabsf(t->steps[k * (t->count / count)].late);
+        sizes[k] = fabsf(sampled_late(t, k, count));
     t->spread = ht_maxf(ht_quantile(sizes, count, 0.6F) / 0.9F,
                         t->even ? LEAST_SPREAD : 2.5F * LEAST_SPREAD);
     for (int k = 0; k < count;
          k++) /* no gap makes a cell early, so this side shows how it shakes */
-        sizes[k] = -t->steps[k * (t->count / count)].late;
+        sizes[k] = -sampled_late(t, k, count);
     t->spread = ht_maxf(t->spread, ht_minf(ht_quantile(sizes, count, 0.975F) / 2.3F, 0.1F));
     for (int i = 0; i < folds; i++)
         fold(t->steps + i * (t->count / folds), t->stride, gaps + i, leads + i);

@@ -41,7 +41,8 @@ bool ht_draft_set(ht_file *draft, size_t offset, uint8_t value)
                               before == value ? "confirmed by hand" : "set by hand");
 }
 
-bool ht_draft_resize(ht_file *draft, size_t offset, size_t old_size, size_t size)
+/* Makes `size` bytes of the `old_size` at `offset`. Those added at their end are missing. */
+static bool resize(ht_file *draft, size_t offset, size_t old_size, size_t size)
 {
     const size_t total = draft->total - old_size + size, rest = draft->total - offset - old_size;
     const size_t room = (total > draft->total ? total : draft->total) + 1;
@@ -80,8 +81,7 @@ bool ht_draft_replace(ht_file *draft, size_t offset, size_t old_size, ht_bytes b
     while (old_size != bytes.size && tail < shorter &&
            draft->bytes[offset + old_size - 1 - tail] == bytes.data[bytes.size - 1 - tail])
         tail++;
-    bool done = old_size == bytes.size ||
-                ht_draft_resize(draft, offset, old_size - tail, bytes.size - tail);
+    bool done = old_size == bytes.size || resize(draft, offset, old_size - tail, bytes.size - tail);
     for (size_t i = 0; done && i < bytes.size; i++) {
         const uint8_t state = states ? states[i] : HT_BYTE_READ;
         if (state == HT_BYTE_MISSING ||

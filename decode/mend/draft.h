@@ -9,9 +9,6 @@ ht_file *ht_draft_open(const ht_tape *tape, size_t index);
 
 /* Sets a byte by hand. The value that it has vouches for it, if it was in doubt. */
 bool ht_draft_set(ht_file *draft, size_t offset, uint8_t value);
-/* Makes `size` bytes of the `old_size` at `offset`. Those that are added at their end are missing.
- */
-bool ht_draft_resize(ht_file *draft, size_t offset, size_t old_size, size_t size);
 /* Puts in `size` new bytes for `old_size`, and sets by hand what lies between their like ends.
  * `states` may say of each that it is still missing or in doubt, and may be NULL. */
 bool ht_draft_replace(ht_file *draft, size_t offset, size_t old_size, ht_bytes bytes,

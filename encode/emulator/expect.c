@@ -2,6 +2,7 @@
 
 #include "encode/emulator/loader.h"
 #include "encode/emulator/operator.h"
+#include "encode/emulator/takeover.h"
 #include "formats/buffer.h"
 #include "formats/records/records.h"
 
@@ -27,7 +28,8 @@ void ht_verdict_set(ht_verdict *verdict, ht_load load, const char *format, ...)
 }
 
 /* What the ROM itself writes during a load: its stars, its copy of the port, and its stack. A file
- * may pass over these, but they do not keep its bytes. */
+ * may pass over these, but they do not keep its bytes. Nor does the Colour Genie's keyboard, into
+ * which tables of characters run on. */
 static bool is_workspace(const ht_computer *computer, const ht_file *file, uint32_t address)
 {
     if (file->machine == HT_MACHINE_LEVEL1)
@@ -42,8 +44,9 @@ static bool is_workspace(const ht_computer *computer, const ht_file *file, uint3
     bool is_port_copy = computer->board == &HT_BOARD_MODEL3 ? address == 0x4210 || address == 0x4212
                                                             : address == 0x403D;
     bool is_colour = file->machine == HT_MACHINE_CGENIE && address / 2 == 0xF026 / 2;
-    return is_port_copy || is_colour || address == warning || address == warning + 1U ||
-           address == HT_AT_ENTRY || address == HT_AT_ENTRY + 1 ||
+    bool is_keyboard = file->machine == HT_MACHINE_CGENIE && address >= computer->board->keyboard;
+    return is_port_copy || is_colour || is_keyboard || address == warning ||
+           address == warning + 1U || address == HT_AT_ENTRY || address == HT_AT_ENTRY + 1 ||
            (address >= 0x4270 && address < 0x4288);
 }
 
@@ -97,7 +100,9 @@ static ht_result expect_image(ht_expectation *expectation, const ht_file *file,
             expectation->cells[expectation->count++] =
                 (ht_cell){address, (uint32_t)image->offsets[address], image->bytes[address]};
     qsort(expectation->cells, expectation->count, sizeof *expectation->cells, by_offset);
-    if (result == HT_OK && image->entry >= 0)
+    /* Where no motor stops, such a program is running before anyone can look. */
+    const bool runs_at_once = computer->board->has_no_motor && ht_starts_itself(file);
+    if (result == HT_OK && image->entry >= 0 && !runs_at_once)
         expect_bytes(expectation, file, file->size - 2, file->size, HT_AT_ENTRY);
     free(image);
     return result;
@@ -149,7 +154,7 @@ static void check_room(const ht_expectation *expectation, uint32_t headroom,
     uint32_t lowest = UINT32_MAX, highest = 0;
     for (size_t index = 0; index < expectation->count; index++) {
         uint32_t address = expectation->cells[index].address;
-        if (address >= computer->board->video_from && address < computer->board->video_to)
+        if (computer->board->video_from && address >= computer->board->video_from)
             continue;
         lowest = address < lowest ? address : lowest;
         highest = address > highest ? address : highest;

@@ -87,7 +87,8 @@ static void describe_place(const ht_file *file, size_t offset, char *place, size
 static void judge(const ht_trial *trial, course seen, ht_verdict *verdict)
 {
     const ht_expectation *expectation = &trial->expectation;
-    size_t right = count_arrived(trial, 0);
+    /* Without a motor the end shows late, when the ROM or the program may have changed memory. */
+    size_t right = trial->ready.board->has_no_motor ? seen.arrived : count_arrived(trial, 0);
     bool complete = right == expectation->count;
     size_t cell = seen.warning && seen.arrived > 0 ? seen.arrived - 1 : right;
     char place[64] = "the end";

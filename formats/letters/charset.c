@@ -22,12 +22,13 @@ static const glyph SERIES2[] = {{0x40, U'É'}, {0x5B, U'↑'}, {0x5C, U'Ö'}, {0
                                 {0x5E, U'Ü'}, {0x60, U'é'}, {0x7C, U'ö'}, {0x7D, U'á'},
                                 {0x7E, U'ü'}, {0}};
 static const glyph MODEL1[] = {{0x5B, U'↑'}, {0x5C, U'↓'}, {0x5D, U'←'}, {0x5E, U'→'}, {0}};
-static const glyph PRIMO[] = {{0x1E, U'í'}, {0x1F, U'↑'}, {0x40, U'É'}, {0x5B, U'ó'}, {0x5C, U'Ö'},
-                              {0x5D, U'Á'}, {0x5E, U'Ü'}, {0x5F, U'ú'}, {0x60, U'é'}, {0x7B, U'ő'},
-                              {0x7C, U'ö'}, {0x7D, U'á'}, {0x7E, U'ü'}, {0x7F, U'ű'}, {0x80, U'π'},
-                              {0x83, U'←'}, {0x84, U'→'}, {0x86, U'√'}, {0x87, U'✓'}, {0x88, U'∫'},
-                              {0x8C, U'§'}, {0x92, U'Ω'}, {0x93, U'μ'}, {0x95, U'≡'}, {0x96, U'Σ'},
-                              {0x97, U'Π'}, {0}};
+static const glyph PRIMO[] = {
+    {0x1E, U'í'}, {0x1F, U'↑'}, {0x40, U'É'}, {0x5B, U'ó'}, {0x5C, U'Ö'}, {0x5D, U'Á'},
+    {0x5E, U'Ü'}, {0x5F, U'ú'}, {0x60, U'é'}, {0x7B, U'ő'}, {0x7C, U'ö'}, {0x7D, U'á'},
+    {0x7E, U'ü'}, {0x7F, U'ű'}, {0x80, U'π'}, {0x83, U'←'}, {0x84, U'→'}, {0x86, U'√'},
+    {0x87, U'✓'}, {0x88, U'∫'}, {0x8C, U'§'}, {0x92, U'Ω'}, {0x93, U'μ'}, {0x95, U'∞'},
+    {0x96, U'Σ'}, {0x97, U'Π'}, {0x95, U'≡'}, /* only read: the manual's table has it so */
+    {0}};
 /* By the key that follows the prefix. */
 static const glyph HT64[] = {
     {'A', U'Á'}, {'E', U'É'}, {'I', U'Í'}, {'O', U'Ó'},  {'3', U'Ö'}, {'4', U'Ő'}, {'U', U'Ú'},

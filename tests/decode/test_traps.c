@@ -4,6 +4,8 @@
 #include <setjmp.h>
 #include <stdarg.h>
 
+#include <string.h>
+
 #include <cmocka.h>
 
 static void assert_outcome(sim_signal signal, const sim_damage *damage, uint64_t seed,
@@ -119,12 +121,32 @@ static void two_clicks_make_no_sure_pulse(void **state)
     }
 }
 
+/* At this length, every fourth step was sampled, and the gap after each byte passed for jitter. */
+static void a_cell_cut_short_is_noticed_in_a_long_file(void **state)
+{
+    (void)state;
+    const sim_damage damage = {
+        .kind = SIM_BASIC, .file_size = 2200, .leader_bytes = 48, .deck = SIM_DECK_HIFI};
+    sim_recording recording = sim_record(SIM_500, &damage, 1);
+    sim_audio *take = &recording.takes[0];
+    size_t byte = 1000;
+    while (recording.files[0].bytes.data[byte] < 'A' || recording.files[0].bytes.data[byte] > 'Z')
+        byte++;
+    const size_t at = (size_t)((recording.bit_s[8 * byte + 1] + 0.00042) * take->rate_hz);
+    const size_t cut = (size_t)(0.0005 * take->rate_hz);
+    take->frames -= cut;
+    memmove(take->samples + at, take->samples + at + cut, (take->frames - at) * sizeof(float));
+    assert_int_not_equal(sim_decode(&recording, NULL, NULL), SIM_SILENT);
+    sim_recording_free(&recording);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(named_damage),
         cmocka_unit_test(mixtures),
         cmocka_unit_test(two_clicks_make_no_sure_pulse),
+        cmocka_unit_test(a_cell_cut_short_is_noticed_in_a_long_file),
         cmocka_unit_test(a_hole_between_two_bytes_is_no_pause),
         cmocka_unit_test(extra_cells_are_not_laid_to_a_later_pause),
     };

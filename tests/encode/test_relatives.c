@@ -81,6 +81,25 @@ static void a_primo_with_little_memory_has_its_stack_in_the_way(void **state)
     ht_tape_destroy(tape);
 }
 
+static void characters_may_run_on_into_the_keyboard(void **state)
+{
+    (void)state;
+    ht_tape *tape = rig_tape(HT_MACHINE_CGENIE, RIG_BYTES("UCHARS <\2\xFF\xF7\1\2\xF9x\0\x70"));
+    rig_assert_verdict(rig_verify(tape, NULL, NULL), HT_LOAD_OK, "");
+    ht_tape_destroy(tape);
+}
+
+static void a_program_that_starts_itself_may_clear_the_work_area(void **state)
+{
+    const relative *own = *state;
+    const ht_verify_options options = {.rom = rig_rom(own->rom)};
+    ht_tape *tape = rig_tape(
+        HT_MACHINE_CGENIE,
+        RIG_BYTES("UAUTO  <\6\0\x70\xAF\x32\xE0\x40\x18\xFE\x87<\3\xE2\x41\xC3\0\x70\x56x\0\x70"));
+    rig_assert_verdict(rig_verify(tape, NULL, &options), HT_LOAD_OK, "");
+    ht_tape_destroy(tape);
+}
+
 #define ON(test, machine)                                                                          \
     {                                                                                              \
 #test " " #machine, test, NULL, NULL, &(machine)                                           \
@@ -92,6 +111,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_ALL(masters_load_within_the_limits_of_the_rom),
         ON_ALL(a_bad_checksum_is_seen),
+        cmocka_unit_test(characters_may_run_on_into_the_keyboard),
+        ON(a_program_that_starts_itself_may_clear_the_work_area, CGENIE_ROM),
         cmocka_unit_test(a_primo_with_little_memory_has_its_stack_in_the_way),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -132,6 +132,15 @@ class Audio(Case):
         self.assertIn(crc(SYSTEM), self.httape("info", "-", input=head + floats).text)
 
 
+class Symbols(Case):
+    def test_the_primos_95h_is_infinity_and_its_older_spelling_is_read(self) -> None:
+        for symbol in "∞", "≡", "{95}":
+            self.put("a.bas", f'10 PRINT "{symbol}"\n')
+            self.httape("convert", "a.bas", "a.ptp")
+            self.assertIn(b'"\x95"', Path("a.ptp").read_bytes())
+            self.assertIn('"∞"', self.httape("list", "a.ptp").text)
+
+
 class Output(Case):
     def test_a_link_to_a_descriptor_is_written_through(self) -> None:
         with open(self.put("log", "notes\n"), "a", encoding="utf-8") as log:

@@ -45,8 +45,7 @@ void warn_of_placement(const ht_file *file, const char *label, const char *title
     free(memory);
     const struct extent extent = extent_of(file);
     if (extent.ram_kib > 16)
-        note("  file %s reaches %04lXh: 16K of memory is too little, it needs %uK", title,
-             (unsigned long)extent.high, extent.ram_kib);
+        note("  file %s needs %uK of memory; 16K is too little", title, extent.ram_kib);
 }
 
 char *emulated_machine(const ht_file *file, const ht_verify_options *options)

@@ -1,6 +1,6 @@
 // The worker: runs httape on files in memory. Inputs stay where they are, and are read in pieces.
 
-const READ_AHEAD_BYTES = 1 << 22;
+const READ_AHEAD_BYTES = 1 << 19;
 const MOST_SAMPLES = 1 << 18;
 
 /** @type {any} */
