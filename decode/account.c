@@ -22,7 +22,6 @@ static const double NEXT_TO_FILE_S = 0.7;
 static const double LOADER_WITHIN_S = 6;
 static const double STEP_S = (double)HT_FRAME_SAMPLES / HT_WORKING_RATE_HZ;
 static const float COMB_SHARE = 0.15F;
-static const float ROOM_LIKENESS = 0.74F; /* in a room, the least wow changes the whole spectrum */
 
 /* The maker with most votes between two times. One vote for no known computer is too little. */
 static ht_maker elect(const ht_take *take, double from_s, double to_s)
@@ -63,7 +62,7 @@ typedef struct {
 static void hear_point(listening *l, const ht_survey *survey, const ht_survey_point *point,
                        const ht_reading *reading)
 {
-    const ht_sound sound = ht_survey_sound(survey, point, ROOM_LIKENESS);
+    const ht_sound sound = ht_survey_sound(survey, point, true);
     const float power = point->traits.power, breadth = point->traits.breadth;
     const bool as_loud = power < 10 * l->tone_power && 8 * power > l->tone_power;
     l->points++;

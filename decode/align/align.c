@@ -309,6 +309,8 @@ static void lay_out(const aligner *a, ht_alignment *out)
         if (c->harm > 0)
             doubt_beside_flaw(t, k, c, out->count > 0 ? &out->at[out->count - 1].cell : NULL,
                               &next.cell);
+        if (out->count > 0 && ht_step_ends_swapped_run(t, k))
+            ht_cell_doubt(&out->at[out->count - 1].cell, 0.5F);
         /* Many surplus cells are what follows the joint, heard once more. */
         if (c->slip < -t->stride)
             surplus -= c->slip;

@@ -272,6 +272,16 @@ bool ht_step_is_cut(const ht_timing *timing, int k, int slip)
     return breaks && k > 2 && k + 4 < t->count && late < 2.5F && !t->steps[k].faded;
 }
 
+bool ht_step_ends_swapped_run(const ht_timing *timing, int k)
+{
+    if (!timing->even || fabsf(timing->steps[k].late - 0.5F) > GAP_FROM / 2)
+        return false;
+    for (int at = k - 1; at > 0 && cell_of(timing, at)->llr > 0; at--)
+        if (!timing->steps[at].quiet || !timing->steps[at - 1].quiet)
+            return true;
+    return false;
+}
+
 /* Where cells differ in length, a misread one is read as two, or two as one. */
 static float miscounted(const ht_timing *t, int k)
 {

@@ -47,6 +47,9 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
 bool ht_step_is_plain(const ht_timing *timing, int k);
 /* Whether the signal was cut there: it breaks or slips, but neither fades nor stops for long. */
 bool ht_step_is_cut(const ht_timing *timing, int k, int slip);
+/* In a run of ones, clock and data look alike. After a flaw they may be taken for each other, until
+ * the first 0 makes a 1 that is followed by half a cell's delay. */
+bool ht_step_ends_swapped_run(const ht_timing *timing, int k);
 float ht_plain_slip(const ht_timing *timing, int k);
 
 /* The weight of `slip` cells being lost at step `k`, or gained if it is negative. `phase` is the

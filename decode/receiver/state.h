@@ -118,7 +118,7 @@ static inline ht_survey_point *point_at(const ht_receiver *r, int64_t position)
 
 static inline ht_sound sound_at(const ht_receiver *r, int64_t position)
 {
-    return ht_survey_sound(r->setup.survey, point_at(r, position), 0.85F);
+    return ht_survey_sound(r->setup.survey, point_at(r, position), false);
 }
 
 static inline ht_fit fit_between(window w, int64_t from, int64_t to)

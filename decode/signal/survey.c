@@ -7,7 +7,9 @@
 #include <stdlib.h>
 
 static const float TONE_BREADTH = 0.09F, HISS_BREADTH = 0.9F;
-static const float STEADY_RANGE = 2;
+static const float STEADY_LIKENESS = 0.85F, STEADY_RANGE = 2;
+/* In a room, the least wow changes the whole spectrum, and moves a tone on and off resonances. */
+static const float ROOM_LIKENESS = 0.74F, ROOM_TONE_RANGE = 4;
 
 bool ht_survey_add(ht_survey *survey, ht_survey_point point)
 {
@@ -38,14 +40,15 @@ int ht_survey_index(const ht_survey *survey, double seconds)
     return low;
 }
 
-ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, float likeness)
+ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, bool in_room)
 {
     const ht_frame_traits *now = &point->traits,
                           *before = &point[point > survey->points ? -1 : 0].traits;
     if (now->breadth > HISS_BREADTH)
         return HT_SOUND_HISS;
-    if (now->likeness < likeness || now->power > STEADY_RANGE * before->power ||
-        before->power > STEADY_RANGE * now->power)
+    const float range = in_room && now->breadth < TONE_BREADTH ? ROOM_TONE_RANGE : STEADY_RANGE;
+    if (now->likeness < (in_room ? ROOM_LIKENESS : STEADY_LIKENESS) ||
+        now->power > range * before->power || before->power > range * now->power)
         return HT_SOUND_CHANGING;
     return now->breadth < TONE_BREADTH ? HT_SOUND_TONE : HT_SOUND_BROAD;
 }

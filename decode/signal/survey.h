@@ -55,9 +55,9 @@ typedef enum {
     HT_SOUND_HISS,
 } ht_sound;
 
-/* What a point sounds like, by its spectrum and the one before, which must be so alike for it to be
- * steady. */
-ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, float likeness);
+/* What a point sounds like, by its spectrum and the one before. In a room, less of a likeness
+ * counts as steady. */
+ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, bool in_room);
 
 /* The points between two times as one: the sums, the extremes, and the mean of `clipped`. */
 ht_survey_point ht_survey_between(const ht_survey *survey, double from_s, double to_s);

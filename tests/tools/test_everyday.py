@@ -1,5 +1,8 @@
 """Input as people bring it, and output that loses nothing."""
+import json
+import math
 import os
+import random
 import shutil
 import struct
 import subprocess
@@ -130,6 +133,29 @@ class Audio(Case):
                            4 * RATE_HZ, 4, 32, b"data", 0)
         floats = struct.pack(f"<{len(samples)}f", *samples)
         self.assertIn(crc(SYSTEM), self.httape("info", "-", input=head + floats).text)
+
+
+class Honesty(Case):
+    def test_a_leader_that_swells_in_a_room_still_marks_a_lost_file(self) -> None:
+        dice = random.Random(1)
+        swell = [(1 + 0.42 * math.sin(i / RATE_HZ * 10.4)) for i in range(int(1.3 * RATE_HZ))]
+        leader = [5000 * size * math.sin(i * 0.25) for i, size in enumerate(swell)]
+        rush, last, before = [], 0.0, 0.0
+        for _ in range(2 * RATE_HZ):
+            last, before = 1.4 * last - 0.65 * before + dice.gauss(0, 1500), last
+            rush.append(last)
+        sound = [0] * 13290 + leader + rush + [0] * RATE_HZ
+        self.put("a.wav", wav([int(value + dice.gauss(0, 30)) for value in sound]))
+        stretches = json.loads(self.httape("info", "--json", "a.wav", status=1).text)["stretches"]
+        self.assertEqual([stretch["pulses"] for stretch in stretches], [True])
+
+    def test_a_lost_clock_in_a_run_of_ones_makes_no_sure_bit(self) -> None:
+        dice, record = random.Random(1), b"ABC~DEF\r"
+        samples = [value + int(dice.gauss(0, 200)) for value in signal(record)]
+        at = RATE_HZ // 2 + (8 * (63 + 3) + 4) * 44
+        samples[at - 11:at + 4] = [0] * 15
+        guess, = self.files(self.put("a.wav", wav(samples)), status=1)[0]["guesses"]
+        self.assertIn(0x7E, [reading["value"] for reading in guess["readings"]])
 
 
 class Symbols(Case):
