@@ -32,11 +32,19 @@ static float late_by_time(const ht_timing *t, int at)
     return (float)(fmin(ht_cell_step_s(t->cells->at + at), LONGEST_HOLE_S) / pace_s) - 1;
 }
 
+/* Writers pause after the sync byte, and noise in a pause can pass for a cell that says nothing. */
+static bool is_ghost(const ht_timing *t, int at)
+{
+    const ht_cell *cells = t->cells->at;
+    return at == 0 && t->cells->count > 1 && cells[0].blank && abs(cells[0].llr) < 3 * HT_NAT &&
+           abs(cells[1].llr) > 16 * HT_NAT;
+}
+
 static void list_steps(ht_timing *t)
 {
     for (int at = 0, erased = 0; at < t->cells->count; at++) {
         const ht_cell *cell = &t->cells->at[at];
-        if (cell->erased) {
+        if (cell->erased || is_ghost(t, at)) {
             erased++;
             continue;
         }

@@ -111,13 +111,13 @@ static ht_result tokenise(const editor *e, const row *line, ht_buffer *bytes)
                            ? ht_fail_memory(e->error)
                            : ht_read_sections(tape, ht_buffer_bytes(&text), e->draft->kind, false,
                                               &quiet, e->error);
-    if (result == HT_OK && tape->count > 0)
+    if (result == HT_OK && tape && tape->count > 0)
         result = ht_lines_from_file(&lines, tape->files[0], e->error);
     if (result == HT_OK && lines.count != 1)
         result = ht_fail(e->error, HT_ERROR_INPUT,
                          "line %zu: give it a number and a statement, or leave it as it was",
                          line->number);
-    if (result == HT_OK)
+    if (result == HT_OK && lines.lines)
         ht_buffer_append(bytes, lines.bytes.data + lines.lines->at - lines.lines->head,
                          lines.lines->head + lines.lines->size + 1);
     ht_lines_free(&lines);

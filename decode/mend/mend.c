@@ -68,7 +68,7 @@ static ht_result take_edited_dump(ht_file *draft, ht_bytes text, ht_error *error
     ht_tape *tape = ht_tape_create();
     const ht_format_options options = {.format = HT_FORMAT_DUMP, .machine = draft->machine};
     ht_result result = tape ? ht_tape_read(tape, text, &options, error) : ht_fail_memory(error);
-    const ht_file *edited = result == HT_OK ? tape->files[0] : NULL;
+    const ht_file *edited = tape && result == HT_OK ? tape->files[0] : NULL;
     if (edited && !replace_from(draft, (stretch){0, draft->total, 0, edited->total}, edited))
         result = ht_fail_memory(error);
     ht_tape_destroy(tape);

@@ -51,7 +51,8 @@ static bool settle_by_sum(ht_file *file, const ht_part *part)
     const double doubt =
         done ? ht_checksum_repair(&(ht_summed){bits, bytes, (int)count, sign, unseen}) : 1;
     for (size_t i = 0;
-         doubt < SETTLED && memcmp(bytes, file->bytes + from, count) == 0 && i < count; i++) {
+         done && doubt < SETTLED && memcmp(bytes, file->bytes + from, count) == 0 && i < count;
+         i++) {
         ht_mark *mark = &file->marks[from + i];
         mark->sureness = ht_mark_is_open(mark) ? ht_sureness_of(doubt) : mark->sureness;
         mark->state = ht_mark_is_open(mark) ? HT_BYTE_READ : mark->state;

@@ -9,7 +9,7 @@
 static const float TONE_BREADTH = 0.09F, HISS_BREADTH = 0.9F;
 static const float STEADY_LIKENESS = 0.85F, STEADY_RANGE = 2;
 /* In a room, the least wow changes the whole spectrum, and moves a tone on and off resonances. */
-static const float ROOM_LIKENESS = 0.74F, ROOM_TONE_RANGE = 4;
+static const float ROOM_LIKENESS = 0.74F, ROOM_TONE_RANGE = 4, PURE_LINES = 0.95F;
 
 bool ht_survey_add(ht_survey *survey, ht_survey_point point)
 {
@@ -46,7 +46,7 @@ ht_sound ht_survey_sound(const ht_survey *survey, const ht_survey_point *point, 
                           *before = &point[point > survey->points ? -1 : 0].traits;
     if (now->breadth > HISS_BREADTH)
         return HT_SOUND_HISS;
-    const float range = in_room && now->breadth < TONE_BREADTH ? ROOM_TONE_RANGE : STEADY_RANGE;
+    const float range = in_room && now->lines > PURE_LINES ? ROOM_TONE_RANGE : STEADY_RANGE;
     if (now->likeness < (in_room ? ROOM_LIKENESS : STEADY_LIKENESS) ||
         now->power > range * before->power || before->power > range * now->power)
         return HT_SOUND_CHANGING;

@@ -110,7 +110,7 @@ static float prose_weight(enum state state, int byte)
         (state == DATA && (byte == ',' || ht_is_digit((uint8_t)byte))))
         return byte == '"' ? 8 : 25;
     const int capital = byte & ~0x20;
-    const float letter = strchr("EATOINSRL", capital) ? 9 : strchr("QXJ", capital) ? 1 : 3;
+    const float letter = strchr("EATOINSRL", capital) ? 9.0F : strchr("QXJ", capital) ? 1.0F : 3.0F;
     return capital < 'A' || capital > 'Z' ? 1 : byte == capital ? letter : letter / 4;
 }
 

@@ -109,9 +109,9 @@ static void weigh_number(const guesser *g, ht_candidates *c, size_t index, int s
         const unsigned number = c->number + value * c->step;
         const float order = (number > before ? 1 : 0.01F) * (number < after ? 1 : 0.01F);
         c->heard[value] = c->signal[value] * order *
-                          (number % 10 == 0  ? 30
-                           : number % 5 == 0 ? 5
-                                             : 1);
+                          (float)(number % 10 == 0  ? 30
+                                  : number % 5 == 0 ? 5
+                                                    : 1);
     }
 }
 

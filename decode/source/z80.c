@@ -73,7 +73,7 @@ static float weight(enum state state, int byte)
     case JUMP_HIGH:
         return 1;
     case WORD_HIGH:
-        return byte == 0 ? 30 : byte >= 0x3C && byte <= 0x41 ? 5 : 1;
+        return byte == 0 ? 30.0F : byte >= 0x3C && byte <= 0x41 ? 5.0F : 1.0F;
     default:
         return 1 + 60 / (float)(distance + 4);
     }

@@ -178,6 +178,7 @@ static ht_file *read_file(coder *c)
     c->failed |= !c->spoilt && ht_file_parse(file, NULL) != HT_OK;
     const bool is_whole = ht_status_is_sound(ht_file_status(file));
     free(file->faults);
+    file->faults = NULL;
     code_findings(c, file);
     c->spoilt |= !is_whole && ht_status_is_sound(ht_file_status(file));
     return file;

@@ -22,6 +22,19 @@ static size_t *index_guesses(const ht_file *file)
     return indices;
 }
 
+static long number_of(const char *line)
+{
+    return *line == '?' ? -1 : strtol(line, NULL, 10);
+}
+
+static void place_in_line(ht_guess *guess, long line, long column)
+{
+    guess->line = line;
+    guess->column = column;
+    snprintf(guess->where, sizeof guess->where,
+             line < 0 ? "a line without a number" : "line %ld, column %ld", line, column);
+}
+
 static void locate_in_text(ht_file *file, const ht_listing *listing, const size_t *indices)
 {
     const char *text = ht_buffer_string(&listing->text), *start = text;
@@ -35,16 +48,9 @@ static void locate_in_text(ht_file *file, const ht_listing *listing, const size_
             column = text[done] == '\n' ? 1 : column + ((text[done] & 0xC0) != 0x80);
         }
         for (size_t at = span->offset; at < ht_min(span->offset + span->size, file->total); at++) {
-            ht_guess *guess = indices[at] ? &file->guesses[indices[at] - 1] : NULL;
-            if (!guess)
-                continue;
-            guess->line = file->kind == HT_KIND_DATA ? row
-                          : *start == '?'            ? -1
-                                                     : strtol(start, NULL, 10);
-            guess->column = column;
-            snprintf(guess->where, sizeof guess->where,
-                     guess->line < 0 ? "a line without a number" : "line %ld, column %ld",
-                     guess->line, column);
+            if (indices[at])
+                place_in_line(&file->guesses[indices[at] - 1],
+                              file->kind == HT_KIND_DATA ? row : number_of(start), column);
         }
     }
 }

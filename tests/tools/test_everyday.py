@@ -9,7 +9,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from harness import BASIC, LISTING, PROGRAM, RATE_HZ, SYSTEM, Case, cas, crc, signal, system, wav
+from harness import BASIC, LISTING, PROGRAM, RATE_HZ, SYSTEM, Case, cas, crc, pulses, signal, system, wav
 
 OTHER = system(b"OTHER", b"\x09\x08\x07")
 SOURCE = b"\xb0\xb0\xb1\xb0\xb0 \tRET\r\x1a"
@@ -156,6 +156,12 @@ class Honesty(Case):
         samples[at - 11:at + 4] = [0] * 15
         guess, = self.files(self.put("a.wav", wav(samples)), status=1)[0]["guesses"]
         self.assertIn(0x7E, [reading["value"] for reading in guess["readings"]])
+
+    def test_noise_in_the_pause_after_the_sync_byte_is_no_bit(self) -> None:
+        dice, samples = random.Random(1), signal(BASIC)
+        at = RATE_HZ // 2 + 63 * 8 * 44
+        samples[at:at] = [int(value * 0.1) for value in pulses(b"\0")[:44]]
+        self.assert_holds(self.put("a.wav", wav([int(value + dice.gauss(0, 1500)) for value in samples])), BASIC)
 
 
 class Symbols(Case):

@@ -173,6 +173,10 @@ class Page(PageCase):
         self.assertIn("CLOAD", self.browser.text("#master"))
         self.shoot("make")
         self.assertIn(crc(BASIC), httape("info", self.download("#master .save")))
+        self.type("#program", "10 GOTO 99")
+        self.assertEqual(self.browser.count("#master .save"), 0)
+        self.browser.click("#make-tape")
+        self.wait_for("#master .doubtful")
 
     def test_files_appear_while_recording_and_the_recording_is_kept(self):
         self.browser.click("#to-record")

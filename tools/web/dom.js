@@ -39,6 +39,7 @@ async function attempt(work) {
   } catch (error) {
     refill(byId('failure'), say('failed'), ' ', error instanceof Error ? error.message : String(error));
     byId('failure').hidden = error instanceof Cancelled;
+    byId('failure').scrollIntoView({block: 'nearest'});
   }
 }
 

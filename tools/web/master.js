@@ -6,8 +6,16 @@ const mastering = {
   url: '',
 };
 
+/** A tape of what has since been changed must not be played or saved. */
+function forgetMaster() {
+  mastering.outcome = null;
+  refill(byId('master'));
+  byId('master').hidden = true;
+}
+
 /** @param {File | null} file */
 async function chooseProgram(file) {
+  forgetMaster();
   const text = file && /\.(bas|txt)$/i.test(file.name) && file.size < 1 << 20 ? await file.text() : '';
   const isText = text !== '' && !/[\0\uFFFD]/.test(text);
   mastering.input = isText ? null : file;
@@ -23,11 +31,13 @@ function showMaster() {
   const lines = outcome.messages.replaceAll('/out/', '').trim().split('\n');
   const steps = lines.filter(line => line.startsWith('    ')).map(line => make('p', {}, make('b', {}, say('onMachine')), ' ', sayStep(line.trim())));
   const loads = outcome.status === 0 && lines.some(line => line.includes('loads in the emulator'));
-  const verdict = !audio ? 'notMade' : loads ? 'loads' : outcome.status === 0 ? 'decodesOnly' : 'doesNotLoad';
+  const remarks = lines.filter(line => line.startsWith('httape: ')).map(line => line.replace(/^httape: [^:]*: /, ''));
+  const verdict = !audio ? 'notMade' : loads ? remarks.length ? 'loadsBut' : 'loads' : outcome.status === 0 ? 'decodesOnly' : 'doesNotLoad';
   URL.revokeObjectURL(mastering.url);
   mastering.url = audio ? URL.createObjectURL(new Blob([audio], {type: 'audio/wav'})) : '';
-  refill(byId('master'), make('p', {className: `verdict ${outcome.status ? 'damaged' : 'verified'}`}, say(verdict)),
-    lines.filter(line => line.startsWith('httape: ')).map(line => make('p', {className: 'advice'}, line.slice('httape: '.length))),
+  refill(byId('master'), make('p', {className: `verdict ${outcome.status ? 'damaged' : remarks.length ? 'doubtful' : 'verified'}`}, say(verdict)),
+    remarks.length > 0 && inHungarian() && make('p', {className: 'quiet'}, `${say('messages')}:`),
+    remarks.map(remark => make('p', {className: 'advice', lang: 'en'}, remark)),
     steps, audio && [make('p', {className: 'quiet'}, say('playHint')), make('div', {className: 'row'},
       make('audio', {controls: true, src: mastering.url}),
       makeButton(`↓ ${say('saveAudio')}`, () => download(`${mastering.input?.name.replace(/\.[^.]*$/, '') ?? 'program'}.wav`, audio), 'save'))]);
@@ -35,6 +45,7 @@ function showMaster() {
 }
 
 async function makeTape() {
+  if (!mastering.input && !inputById('program').value.trim()) throw new Error(say('noProgram'));
   const [input] = await prepareInputs([mastering.input ?? new File([inputById('program').value + '\n'], 'a.bas')]);
   engine.onProgress = engine.onFile = () => {};
   mastering.outcome = await engine.run(['encode', '--machine', inputById('machine').value, '-o', '/out/tape.wav', '--', input.name], [input]);
@@ -47,5 +58,6 @@ function setUpMastering() {
   byId('choose-program').onclick = () => chooser.click();
   chooser.onchange = () => attempt(() => chooseProgram(chooser.files?.[0] ?? null));
   byId('program').oninput = () => chooseProgram(null);
+  byId('machine').onchange = forgetMaster;
   byId('make-tape').onclick = () => attempt(makeTape);
 }

@@ -75,9 +75,13 @@ function lineAt({listing}, offset) {
 /** @type {(label: string, value: string, take: (typed: string) => unknown) => HTMLElement} */
 function typingForm(label, value, take) {
   const field = make('input', {id: 'typed', value, spellcheck: false, autocomplete: 'off', className: 'grows'});
+  field.oninput = () => field.setCustomValidity('');
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
-    attempt(() => take(field.value));
+    attempt(() => take(field.value)).then(() => { // said where it was typed, too
+      field.setCustomValidity(byId('failure').hidden ? '' : byId('failure').innerText);
+      if (field.isConnected) field.reportValidity();
+    });
   };
   return make('form', {className: 'row', onsubmit}, make('label', {htmlFor: 'typed'}, label), field, make('button', {}, say('set')));
 }
