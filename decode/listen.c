@@ -1,6 +1,7 @@
 /* Streams one take through its channels, and tells the caller of files and bits as they come. */
 #include "decode/account.h"
 
+#include "decode/audio/reader.h"
 #include "decode/judge/judge.h"
 #include "decode/merge/match.h"
 #include "decode/workers.h"
@@ -183,7 +184,7 @@ static ht_result stream(listener *l, ht_error *error)
         const ht_result collected = collect(l, ended, result == HT_OK ? error : NULL);
         result = result == HT_OK ? collected : result;
         if (ended)
-            return result;
+            return result == HT_OK ? ht_audio_check_skips(l->audio, error) : result;
     }
 }
 

@@ -17,7 +17,8 @@ static ht_result read_image(ht_tape *tape, const char *path, const ht_format_opt
         return ht_fail(error, HT_ERROR_IO, "cannot be opened: %s", strerror(errno));
     ht_buffer bytes = {0};
     uint8_t block[BUFSIZ];
-    while (bytes.size <= HT_MAX_INPUT_BYTES && !bytes.failed && !feof(stream) && !ferror(stream))
+    while (bytes.size <= ht_input_limit(ht_buffer_bytes(&bytes)) && !bytes.failed &&
+           !feof(stream) && !ferror(stream))
         ht_buffer_append(&bytes, block, fread(block, 1, sizeof block, stream));
     ht_result result = ferror(stream) ? ht_fail(error, HT_ERROR_IO, "cannot be read")
                                       : ht_buffer_result(&bytes, error);

@@ -33,7 +33,8 @@ static sf_count_t sink_write(const void *data, sf_count_t size, void *context)
     sink *out = context;
     sf_count_t done = 0;
     while (done < size && !out->failure) {
-        ssize_t count = write(out->fd, (const char *)data + done, (size_t)(size - done));
+        const unsigned part = size - done < INT32_MAX ? (unsigned)(size - done) : INT32_MAX;
+        ssize_t count = write(out->fd, (const char *)data + done, part);
         if (count > 0)
             done += count;
         else if (count == 0 || errno != EINTR)

@@ -6,6 +6,7 @@
 
 enum {
     TEXT_TO_JUDGE_BYTES = 64 * 1024,
+    SIGNAL_BYTES_A_BYTE = 32,
 };
 
 /* CAS comes last, as a leader is sought anywhere in the input. */
@@ -65,11 +66,16 @@ static bool is_mostly_printable(ht_bytes input)
     return 3 * count > 2 * input.size;
 }
 
+size_t ht_input_limit(ht_bytes opening)
+{
+    return (size_t)HT_MAX_INPUT_BYTES * (ht_signal_match(opening) ? SIGNAL_BYTES_A_BYTE : 1);
+}
+
 ht_format ht_format_detect(ht_bytes input, const ht_format_options *options)
 {
     ht_format_options chosen = ht_options_or_defaults(options);
     ht_format hint = ht_format_of_path(chosen.path);
-    if (chosen.format || input.size == 0 || input.size > HT_MAX_INPUT_BYTES)
+    if (chosen.format || input.size == 0 || input.size > ht_input_limit(input))
         return chosen.format;
     if (chosen.has_load && (hint == HT_FORMAT_BINARY || hint == HT_FORMAT_AUTO))
         return HT_FORMAT_BINARY;

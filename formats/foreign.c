@@ -1,8 +1,13 @@
 #include "formats/foreign.h"
 
+#include "formats/buffer.h"
 #include "formats/names.h"
 
 #include <string.h>
+
+enum {
+    HEADER_BYTES = 64
+};
 
 static const struct {
     const char *signature, *computer;
@@ -49,7 +54,10 @@ const char *ht_foreign_image(ht_bytes input)
 {
     for (size_t i = 0; i < HT_COUNT(SIGNATURES); i++) {
         const size_t size = strlen(SIGNATURES[i].signature);
-        if (input.size >= size && memcmp(input.data, SIGNATURES[i].signature, size) == 0)
+        /* A data record may open with the same word, but holds no zero as such a header does. */
+        if (input.size >= size && memcmp(input.data, SIGNATURES[i].signature, size) == 0 &&
+            (!ht_is_printable(input.data[0]) || input.data[size - 1] == 0x1A ||
+             memchr(input.data, 0, ht_min(input.size, HEADER_BYTES))))
             return SIGNATURES[i].computer;
     }
     return is_coco(input) ? HT_COCO : is_spectrum(input) ? HT_SPECTRUM : NULL;

@@ -103,9 +103,9 @@ ht_result ht_tape_read(ht_tape *tape, ht_bytes input, const ht_format_options *o
     ht_format_options chosen = ht_options_or_defaults(options);
     if (!is_listed(chosen.format) || !ht_machine_name(chosen.machine))
         return ht_fail(error, HT_ERROR_ARGUMENT, "there is no such format or machine");
-    if (input.size > HT_MAX_INPUT_BYTES)
-        return ht_fail(error, HT_ERROR_LIMIT, "an image or text may be at most %d MiB long",
-                       HT_MAX_INPUT_BYTES >> 20);
+    if (input.size > ht_input_limit(input))
+        return ht_fail(error, HT_ERROR_LIMIT, "an image or text may be at most %zu MiB long",
+                       ht_input_limit(input) >> 20);
     if (input.size == 0)
         return ht_fail(error, HT_ERROR_UNKNOWN, "it is empty");
     const char *computer = chosen.format || chosen.has_load ? NULL : ht_foreign_image(input);

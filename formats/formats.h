@@ -256,6 +256,8 @@ HT_API ht_result ht_charset_find(const char *name, ht_charset *charset, ht_error
 enum {
     HT_MAX_INPUT_BYTES = 16 * 1024 * 1024
 };
+/* How long an input that opens so may be. Only a signal file may be longer than that. */
+HT_API size_t ht_input_limit(ht_bytes opening);
 
 /* What ht_tape_read would take `input` for; AUTO if nothing. */
 HT_API ht_format ht_format_detect(ht_bytes input, const ht_format_options *options);

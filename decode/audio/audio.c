@@ -3,8 +3,11 @@
 #include "decode/audio/limits.h"
 #include "decode/audio/reader.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double SHORTEST_FILE_S = 0.5; /* with its leader */
 
 static ht_result check_length(const ht_audio *audio, int64_t frames, ht_error *error)
 {
@@ -136,6 +139,18 @@ int64_t ht_audio_frames(const ht_audio *audio)
     return audio->frames;
 }
 
+ht_result ht_audio_check_skips(const ht_audio *audio, ht_error *error)
+{
+    const double lost_s = (double)audio->skipped / audio->rate_hz,
+                 from_s = (double)audio->first_skipped / audio->rate_hz;
+    if (lost_s < SHORTEST_FILE_S)
+        return HT_OK;
+    return ht_fail(
+        error, HT_ERROR_INPUT,
+        "bad bytes took %.1f s of the audio from %.0f:%04.1f on, which may have held a file",
+        lost_s, floor(from_s / 60), fmod(from_s, 60));
+}
+
 ht_result ht_audio_read(ht_audio *audio, float *samples, size_t frames, size_t *got,
                         ht_error *error)
 {
@@ -146,7 +161,7 @@ ht_result ht_audio_read(ht_audio *audio, float *samples, size_t frames, size_t *
     if (result == HT_OK)
         result = audio->reader->read(audio, samples, frames, got, error);
     audio->position += (int64_t)*got;
-    return result;
+    return result == HT_OK && *got == 0 ? ht_audio_check_skips(audio, error) : result;
 }
 
 ht_result ht_audio_seek(ht_audio *audio, int64_t frame, ht_error *error)

@@ -50,6 +50,8 @@ static ht_result chain_read(ht_audio *audio, float *samples, size_t frames, size
             return ht_fail(error, HT_ERROR_IO, "cannot be read any more");
         result = c->sound.reader->read(&c->sound, samples, frames, got, error);
         c->sound.position += (int64_t)*got;
+        audio->first_skipped = audio->skipped > 0 ? audio->first_skipped : audio->position;
+        audio->skipped = c->sound.skipped;
         if (result != HT_OK || *got > 0 || c->current + 1 == c->count)
             break;
         if ((result = open_part(c, c->parts[++c->current], error)) != HT_OK)

@@ -19,7 +19,8 @@ struct ht_audio {
     double rate_hz;
     unsigned channels;
     int64_t frames, position;
-    bool live; /* a pipe that is read as it fills */
+    bool live;                      /* a pipe that is read as it fills */
+    int64_t skipped, first_skipped; /* frames that bad bytes took: how many, and the first */
 };
 
 /* Each of these sets up `audio`, whose source is open. HT_ERROR_INPUT from the first means that
@@ -30,6 +31,9 @@ ht_result ht_pulse_file_open(ht_audio *audio, ht_error *error);
 
 /* Whether a file that begins so is an xtrs pulse file, or a TZX that is played like one. */
 bool ht_pulse_file_recognise(ht_bytes head);
+
+/* Fails if so much was skipped that a whole file may have gone with it. */
+ht_result ht_audio_check_skips(const ht_audio *audio, ht_error *error);
 
 /* Multiplies by `gain`, clips what is too loud and silences what is no sample at all. */
 void ht_samples_scrub(float *samples, size_t count, float gain);

@@ -123,7 +123,7 @@ static ht_result open_window(sound *s, SF_INFO *info, ht_error *error)
 }
 
 /* Goes on behind bad bytes. Silence stands for what they held, so that times stay true. */
-static void skip_bad_bytes(const ht_audio *audio, sound *s)
+static void skip_bad_bytes(ht_audio *audio, sound *s)
 {
     SF_INFO info;
     for (int64_t skip = SKIP_FRAMES;
@@ -131,6 +131,7 @@ static void skip_bad_bytes(const ht_audio *audio, sound *s)
          skip += skip / 2) {
         if (sf_seek(s->file, audio->position + skip, SEEK_SET) >= 0) {
             s->silence = skip;
+            audio->skipped += skip;
             s->failure = 0;
             return;
         }

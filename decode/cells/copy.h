@@ -9,7 +9,7 @@ typedef enum {
     HT_FROM_CHANNEL = 1,
     HT_FROM_TAKE = 2,
     HT_FROM_COPY = 4, /* the same file, saved again */
-} ht_source;
+} ht_origin;
 
 typedef struct {
     ht_machine machine;

@@ -73,14 +73,61 @@ static bool resize(ht_file *draft, size_t offset, size_t old_size, size_t size)
     return true;
 }
 
+bool ht_is_in_question(const ht_file *file, size_t offset)
+{
+    if (offset >= file->size || offset >= file->total)
+        return !file->has_end;
+    if (ht_mark_is_open(&file->marks[offset]) || file->marks[offset].by_hand)
+        return true;
+    const ht_part *part = ht_file_part_at(file, offset);
+    if (!part || part->sound || offset >= part->offset + part->size)
+        return false;
+    for (size_t at = part->offset; at < ht_min(part->offset + part->size, file->total); at++)
+        if (file->marks[at].state == HT_BYTE_MISSING)
+            return false;
+    return true;
+}
+
+/* The bytes at the end that the old and the new have in common, if their numbers differ. */
+static size_t like_tail(const ht_file *draft, size_t offset, size_t old_size, ht_bytes bytes)
+{
+    size_t tail = 0;
+    while (old_size != bytes.size && tail < ht_min(old_size, bytes.size) &&
+           draft->bytes[offset + old_size - 1 - tail] == bytes.data[bytes.size - 1 - tail])
+        tail++;
+    return tail;
+}
+
+const char *ht_draft_objection(const ht_file *draft, size_t offset, size_t old_size, ht_bytes bytes)
+{
+    const size_t tail = like_tail(draft, offset, old_size, bytes), end = offset + old_size - tail;
+    for (size_t at = offset + bytes.size - tail; at < end; at++)
+        if (!ht_is_in_question(draft, at))
+            return "this takes out bytes that the tape surely has; put them back, and change the "
+                   "program in a copy";
+    if (bytes.size <= old_size || ht_is_in_question(draft, end) ||
+        (end > 0 && ht_is_in_question(draft, end - 1)))
+        return NULL;
+    return "this adds bytes where the tape lacks none; take them out, and change the program in a "
+           "copy";
+}
+
+/* What was taken out has no place of its own among the changes, so the byte after it tells. */
+static bool note_removal(ht_file *draft, size_t offset)
+{
+    const size_t at = ht_min(offset, draft->total - 1);
+    if (draft->total == 0 || draft->marks[at].by_hand || ht_mark_is_open(&draft->marks[at]))
+        return true;
+    const int before = first_reading(draft, at);
+    ht_file_drop_change(draft, at);
+    draft->marks[at].by_hand = true;
+    return ht_file_add_change(draft, at, before, "bytes before it were taken out by hand");
+}
+
 bool ht_draft_replace(ht_file *draft, size_t offset, size_t old_size, ht_bytes bytes,
                       const uint8_t *states)
 {
-    const size_t shorter = ht_min(old_size, bytes.size);
-    size_t tail = 0;
-    while (old_size != bytes.size && tail < shorter &&
-           draft->bytes[offset + old_size - 1 - tail] == bytes.data[bytes.size - 1 - tail])
-        tail++;
+    const size_t tail = like_tail(draft, offset, old_size, bytes);
     bool done = old_size == bytes.size || resize(draft, offset, old_size - tail, bytes.size - tail);
     for (size_t i = 0; done && i < bytes.size; i++) {
         const uint8_t state = states ? states[i] : HT_BYTE_READ;
@@ -89,6 +136,19 @@ bool ht_draft_replace(ht_file *draft, size_t offset, size_t old_size, ht_bytes b
             continue;
         done = ht_draft_set(draft, offset + i, bytes.data[i]);
     }
+    return done && (bytes.size >= old_size || note_removal(draft, offset + bytes.size - tail));
+}
+
+bool ht_draft_replace_from(ht_file *draft, size_t offset, size_t old_size, const ht_file *other,
+                           size_t other_offset, size_t size)
+{
+    uint8_t *states = malloc(size + 1);
+    for (size_t i = 0; states && i < size; i++)
+        states[i] = (uint8_t)ht_file_byte_state(other, other_offset + i);
+    const bool done =
+        states && ht_draft_replace(draft, offset, old_size,
+                                   (ht_bytes){other->bytes + other_offset, size}, states);
+    free(states);
     return done;
 }
 

@@ -114,9 +114,12 @@ static ht_result tokenise(const editor *e, const row *line, ht_buffer *bytes)
     if (result == HT_OK && tape && tape->count > 0)
         result = ht_lines_from_file(&lines, tape->files[0], e->error);
     if (result == HT_OK && lines.count != 1)
-        result = ht_fail(e->error, HT_ERROR_INPUT,
-                         "line %zu: give it a number and a statement, or leave it as it was",
-                         line->number);
+        result =
+            ht_fail(e->error, HT_ERROR_INPUT,
+                    ht_bytes_start_with(ht_trim(line->text), "#")
+                        ? "line %zu: take this remark out, as the listing will be written again"
+                        : "line %zu: give it a number and a statement, or leave it as it was",
+                    line->number);
     if (result == HT_OK && lines.lines)
         ht_buffer_append(bytes, lines.bytes.data + lines.lines->at - lines.lines->head,
                          lines.lines->head + lines.lines->size + 1);
@@ -183,13 +186,18 @@ static void find_states(const editor *e, hunk h, ht_bytes bytes, uint8_t *states
 static ht_result place(const editor *e, hunk h, ht_bytes bytes, const uint8_t *states)
 {
     const size_t from = start_of(e, h.old), size = start_of(e, h.old_end) - from;
-    if (!e->draft->has_checksums)
+    const size_t line = e->new.count ? e->new.at[ht_min(h.new, e->new.count - 1)].number : 1;
+    if (!e->draft->has_checksums) {
+        const char *objection = ht_draft_objection(e->draft, from, size, bytes);
+        if (objection)
+            return ht_fail(e->error, HT_ERROR_INPUT, "line %zu: %s", line, objection);
         return ht_draft_replace(e->draft, from, size, bytes, states) ? HT_OK
                                                                      : ht_fail_memory(e->error);
+    }
     if (size != bytes.size)
-        return ht_fail(
-            e->error, HT_ERROR_INPUT, "line %zu: the tape has %zu bytes there, and this makes %zu",
-            e->new.count ? e->new.at[ht_min(h.new, e->new.count - 1)].number : 1, size, bytes.size);
+        return ht_fail(e->error, HT_ERROR_INPUT,
+                       "line %zu: the tape has %zu bytes there, and this makes %zu", line, size,
+                       bytes.size);
     for (size_t i = 0; i < size; i++) {
         const size_t origin = ht_lines_origin(&e->lines, from + i);
         if (origin < e->draft->total &&

@@ -41,7 +41,7 @@ static bool shares_content(const ht_copy *a, const ht_copy *b, const ht_agreemen
            agreement->conflicts <= 2 + agreement->agreed / 500;
 }
 
-static ht_copy merge_into_better(const ht_copy *a, const ht_copy *b, ht_source source,
+static ht_copy merge_into_better(const ht_copy *a, const ht_copy *b, ht_origin source,
                                  ht_agreement *agreement)
 {
     return ht_is_better(a, b) ? ht_merge(a, b, source, agreement)

@@ -251,7 +251,7 @@ static void add_all(merger *m, const ht_commons *matches)
         add_pieces(m, a, b, 0, 0, true);
 }
 
-ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source,
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_origin source,
                  ht_agreement *agreement)
 {
     *agreement = (ht_agreement){0};

@@ -13,7 +13,7 @@ typedef struct {
 
 /* Returns `own` with the ratio of `other` added, on the clock of `own`. The caller frees its
  * cells, which are marked as failed if memory ran out. */
-ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_source source,
+ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_origin source,
                  ht_agreement *agreement);
 
 /* Whether `a` makes the better base for a merge. */

@@ -21,6 +21,13 @@ bool ht_is_damage_note(ht_bytes line)
            ht_bytes_start_with(ht_trim(line), HT_HEADING_PREFIX " doubtful");
 }
 
+bool ht_fault_by_note(ht_file *file, size_t line)
+{
+    return ht_file_add_fault(
+        file, HT_STATUS_DAMAGED, 0, 0,
+        "line %zu of the text marks it as damaged; mend it, then remove such marks", line);
+}
+
 static bool read_kind(const char *word, ht_heading *heading)
 {
     static const ht_kind KINDS[] = {HT_KIND_BASIC, HT_KIND_DATA, HT_KIND_EDTASM};

@@ -29,6 +29,8 @@ bool ht_heading_is_plain(const ht_heading *heading);
 
 /* Notes of damage travel with a text, so that it cannot come back as a sound file. */
 bool ht_is_damage_note(ht_bytes line);
+/* Makes a file damaged for such a note on this line. Returns false when memory runs out. */
+bool ht_fault_by_note(ht_file *file, size_t line);
 /* Without `all`, it leaves out the uncertain bytes, which the text marks where they stand. */
 void ht_write_damage_notes(const ht_file *file, const char *prefix, bool all, ht_buffer *text);
 

@@ -39,13 +39,13 @@ static bool starts_with_statement(ht_bytes text)
 static void check_targets(proofreader *p, const ht_line *line, ht_bytes text)
 {
     for (size_t at = 0; at < text.size && (at == 0 || text.data[at - 1] == ','); at++) {
-        unsigned long number = 0;
+        size_t number = 0;
         for (; at < text.size && (ht_is_digit(text.data[at]) || text.data[at] == ' '); at++)
             number = text.data[at] == ' ' ? number
                                           : ht_min(10 * number + text.data[at] - '0', UINT16_MAX);
         if (number > 0 && !(p->exists[number / 8] >> number % 8 & 1) &&
             p->warnings++ < MOST_WARNINGS)
-            ht_warn(p->options, "line %zu: BASIC line %u jumps to %lu, and there is no such line",
+            ht_warn(p->options, "line %zu: BASIC line %u jumps to %zu, and there is no such line",
                     line->typed_at, line->number, number);
     }
 }

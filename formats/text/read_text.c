@@ -56,10 +56,7 @@ ht_result ht_section_finish(ht_section *section, ht_file *file, ht_error *error)
 {
     size_t line = section->damage_line;
     section->damage_line = 0;
-    if (file && line &&
-        !ht_file_add_fault(
-            file, HT_STATUS_DAMAGED, 0, 0,
-            "line %zu of the text marks it as damaged; mend it, then remove such marks", line)) {
+    if (file && line && !ht_fault_by_note(file, line)) {
         ht_file_destroy(file);
         file = NULL;
     }

@@ -38,7 +38,7 @@ static bool is_prompt(ht_bytes line)
 
 typedef struct {
     size_t digits;
-    unsigned long number;
+    size_t number;
     ht_bytes rest;
 } opening;
 
@@ -78,6 +78,17 @@ static bool has_odd_quotes(ht_bytes text)
     return count % 2;
 }
 
+static bool has_remark(ht_bytes line)
+{
+    bool quoted = false;
+    for (; line.size > 0; line = ht_bytes_from(line, 1)) {
+        quoted ^= line.data[0] == '"';
+        if (!quoted && (line.data[0] == '\'' || ht_bytes_start_with(line, "REM")))
+            return true;
+    }
+    return false;
+}
+
 /* Whether `next` goes on from the line so far, whose last part had `size` characters. */
 static bool continues(const ht_unwrapper *u, size_t size, ht_bytes next)
 {
@@ -100,7 +111,8 @@ static bool continues(const ht_unwrapper *u, size_t size, ht_bytes next)
     /* Our own listings have a space after each number, except on Level I. */
     const bool is_ours =
         ht_bytes_start_with(other.rest, " ") || u->section->machine == HT_MACHINE_LEVEL1;
-    return !is_ours && (closes || dangles) && !ht_opens_statement(other.rest);
+    return !is_ours && (closes || (dangles && !has_remark(line))) &&
+           !ht_opens_statement(other.rest);
 }
 
 static bool next_part(ht_unwrapper *u, ht_bytes *part)

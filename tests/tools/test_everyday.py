@@ -33,6 +33,12 @@ class Listings(Case):
         text = '10 DATA 1,\n33 ,4\n40 PRINT "A\n50 PRINT "B\n'
         self.assertNotIn("wrapped", self.reads_as(text, text))
 
+    def test_a_remark_may_end_with_any_sign(self) -> None:
+        self.reads_as('10 REM ***\n20MID$(A$,1,1)="X"\n', '10 REM ***\n20 MID$(A$,1,1)="X"\n')
+
+    def test_data_may_open_like_another_computers_image(self) -> None:
+        self.assert_holds(self.put("a.dat", "FUJI,100,36\n"), b"FUJI,100,36\r")
+
     def test_prompts_and_what_follows_ctrl_z_are_passed_over(self) -> None:
         self.reads_as(b">LIST\r\n" + LISTING.encode() + b"READY\r\n>\r\n\x1a30 OLD\xe5", LISTING)
 
@@ -122,6 +128,10 @@ class Audio(Case):
         data = bytearray(Path("c.flac").read_bytes())
         data[20000:20016] = bytes(16)
         self.assert_holds(self.put("c.flac", bytes(data)), SYSTEM)
+        data[20000:60000] = bytes(40000)
+        result = self.httape("info", self.put("c.flac", bytes(data)), status=1)
+        self.assertIn("may have held a file", result.messages)
+        self.assertIn(crc(SYSTEM), result.text)
 
     def test_a_voice_memo_goes_through_ffmpeg(self) -> None:
         self.two("-b:a", "160k", kind="m4a")

@@ -135,6 +135,44 @@ class Listing(Folder):
         self.assertIn(f"01-A.bas: line {number}", self.httape("mend", "out", status=2).messages)
         self.assertEqual(Path("out/01-A.bas").read_bytes(), before)
 
+    def test_sure_lines_can_be_neither_taken_out_nor_added(self):
+        self.finish("BROWN")
+        lines = Path("out/01-A.bas").read_text(encoding="utf-8").splitlines(keepends=True)
+        kept = Path("out/tape.signal").read_bytes()
+        for text in [], lines[:5], lines[1:], lines[:-1], lines[7:8], lines + ["130 END\n"]:
+            self.put("out/01-A.bas", "".join(text))
+            self.assertRegex(self.httape("mend", "out", status=2).messages, "surely has|lacks none")
+            self.assertEqual(Path("out/tape.signal").read_bytes(), kept)
+
+    def test_a_data_record_cannot_be_cut_short(self):
+        self.rescue(b"ALPHA,BRAVO,CHARLIE,DELTA,ECHO,FOXTROT\r", (14, 3))
+        self.put("out/01-data.txt", "ALPHA\n")
+        self.assertIn("surely has", self.httape("mend", "out", status=2).messages)
+
+    def test_edits_stay_with_their_own_version(self):
+        versions = [POEM, POEM.replace(b"FOX 2", b"CAT 2")]
+        samples = [with_hole(signal(file), 0.5 + (63 + PLACE) * BYTE_S, 0.5 + (67.9 + PLACE) * BYTE_S)
+                   for file in versions]
+        self.httape("decode", self.put("in.wav", wav(samples[0] + samples[1])), "-o", "out", status=1)
+        self.finish("BROWN")
+        for name, statuses in ("in.wav", ["mended", "damaged"]), (self.put("b.wav", wav(samples[1])), ["damaged"]):
+            self.httape("decode", name, "-o", "out", status=1)
+            tape, = json.loads(self.httape("info", "--json", "out", status=1).text)
+            self.assertEqual([file["status"] for file in tape["files"]], statuses)
+
+    def test_a_note_that_is_all_that_is_known_stands_until_it_is_deleted(self):
+        self.httape("decode", self.put("a.bas", "# httape damaged: a hole\n10 CLS\n"), "-o", "text", status=1)
+        self.put("text/01-A.bas", Path("text/01-A.bas").read_text(encoding="utf-8") + "\n")
+        self.httape("mend", "text", status=1)
+        self.put("text/01-A.bas", "10 CLS\n")
+        self.httape("mend", "text")
+
+    def test_a_lost_ledger_loses_no_edit(self):
+        self.finish("BROWN")
+        os.remove("out/.httape")
+        for command in "mend", "info":
+            self.httape(command, "out")
+
     def test_edits_survive_another_decode_with_another_take(self):
         self.finish("BROWN")
         self.put("a.wav", holed(POEM, (PLACE, 5)))
@@ -188,7 +226,32 @@ class Dump(Folder):
         self.assertIn(system(), Path("x.cas").read_bytes())
 
 
+class Again(Folder):
+    def test_a_sound_file_is_not_lost_to_a_worse_take(self):
+        self.httape("decode", self.put("a.wav", holed(POEM)), "-o", "out")
+        self.httape("mend", "out")
+        self.assertEqual([len(tape["files"]) for tape in json.loads(self.httape("info", "--json", "out").text)], [1])
+        self.assertIn("is kept as", self.rescue(POEM, (PLACE, 5)))
+        self.assert_holds(f"out/01-A-{crc(POEM)}.cas", POEM)
+
+    def test_a_signal_file_may_be_longer_than_an_image(self):
+        self.put("a.cas", cas(*[system(code=CODE * 380)] * 20, GAME))
+        self.httape("convert", "a.cas", "a.signal")
+        body = Path("a.signal").read_bytes()[:-4]
+        body += body[16:] * 20
+        self.assertGreater(len(body), 16 << 20)
+        self.assertEqual(len(self.files(self.put("b.signal", body + struct.pack("<I", zlib.crc32(body))))), 441)
+
+
 class Box(Folder):
+    def test_a_files_own_image_does_not_vouch_for_it(self):
+        self.rescue(POEM, (PLACE + 2, 1))
+        self.put("box/a.wav", Path("in.wav").read_bytes())
+        self.put("box/b.cas", Path("out/01-A.cas").read_bytes())
+        self.assertIn("much like", self.httape("decode", "box", "-o", "all", status=1).messages)
+        self.assertEqual(self.first("all/a")["status"], "doubtful")
+        self.assertIn("pass for sound", self.httape("convert", "in.wav", "new.wav", status=1).messages)
+
     def test_a_file_is_mended_from_another_tape_and_all_are_listed(self):
         self.put("box/a.wav", holed(POEM, (PLACE, 5)))
         self.put("box/b <i>.cas", cas(POEM, system(b"=1+2", CODE)))

@@ -24,7 +24,7 @@ static bool parse_with_unit(const char *text, const char *unit, double *value)
 {
     const char *end = NULL;
     *value = read_decimal(text, &end);
-    return end != text && strcasecmp(end, unit) == 0 && isfinite(*value);
+    return end != text && strcasecmp(end, unit) == 0 && fabs(*value) < INFINITY;
 }
 
 bool parse_number(const char *text, double *value)
@@ -38,7 +38,8 @@ bool parse_time(const char *text, double *seconds)
     for (int field = 0; field < 3; field++) {
         const char *end = NULL;
         double value = read_decimal(text, &end);
-        if (end == text || !isfinite(value) || signbit(value) || (field > 0 && value >= 60))
+        if (end == text || !(value < INFINITY) || copysign(1, value) < 0 ||
+            (field > 0 && value >= 60))
             return false;
         *seconds = *seconds * 60 + value;
         if (*end != ':')

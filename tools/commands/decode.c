@@ -14,6 +14,7 @@
 #include "tools/output/box.h"
 #include "tools/output/index.h"
 #include "tools/output/mending.h"
+#include "tools/output/rewrite.h"
 #include "tools/output/save.h"
 #include "tools/platform/ledger.h"
 #include "tools/platform/output.h"
@@ -102,7 +103,7 @@ static bool save_results(struct job *job, struct source *source, const char *fol
     const struct options *options = &job->rescue->options;
     bool writes_folder = folder && (ht_tape_count(source->tape) > 0 ||
                                     (source->decoder && (source->live || !has_ledger(folder))));
-    bool saved = !writes_folder || write_folder_keeping_edits(folder, source, options);
+    bool saved = !writes_folder || rewrite_folder(folder, source, options);
     if (options->report)
         saved &= write_report(options->report, source, options);
     print_result(job, source, writes_folder && saved ? folder : NULL);

@@ -11,41 +11,55 @@
 #include "tools/platform/terminal.h"
 
 /* `opening` comes before it, if it is one of several. */
-static enum outcome show(const char *const *paths, size_t count, const struct options *options,
+static enum outcome show(const struct source *source, const struct options *options,
                          const char **opening)
 {
-    struct source source = {0};
-    enum outcome outcome = OUTCOME_FAILED;
-    if (source_read(&source, paths, count, options)) {
-        if (opening) {
-            fputs(*opening, stdout);
-            *opening = options->json ? ",\n" : "\n";
-        }
-        if (opening && !options->json)
-            print(stdout, "%s:\n", source.label);
-        if (options->json) {
-            print_json(stdout, &source);
-        } else {
-            print_table(stdout, source.tape);
-            print_findings(stdout, &source);
-        }
-        outcome = source_outcome(&source);
+    if (opening) {
+        fputs(*opening, stdout);
+        *opening = options->json ? ",\n" : "\n";
     }
+    if (opening && !options->json)
+        print(stdout, "%s:\n", source->label);
+    if (options->json) {
+        print_json(stdout, source);
+    } else {
+        print_table(stdout, source->tape);
+        print_findings(stdout, source);
+    }
+    return source_outcome(source);
+}
+
+static enum outcome show_input(const char *const *paths, size_t count,
+                               const struct options *options, const char **opening)
+{
+    struct source source = {0};
+    const enum outcome outcome = source_read(&source, paths, count, options)
+                                     ? show(&source, options, opening)
+                                     : OUTCOME_FAILED;
     source_free(&source);
     return outcome;
 }
 
-static enum outcome show_folder(const struct options *options)
+static enum outcome show_box(const struct options *options, const char **opening)
 {
     struct inputs inputs;
     enum outcome outcome = inputs_gather(&inputs, options->arguments, 1);
-    const char *opening = "";
-    fputs(options->json ? "[\n" : "", stdout);
     for (size_t i = 0; i < inputs.count && !was_interrupted(); i++)
-        outcome = worse(outcome, show((const char *const *)inputs.paths + i, 1, options, &opening));
-    fputs(options->json ? "]\n" : "", stdout);
+        outcome =
+            worse(outcome, show_input((const char *const *)inputs.paths + i, 1, options, opening));
     inputs_free(&inputs);
     return was_interrupted() ? worse(outcome, OUTCOME_UNSOUND) : outcome;
+}
+
+/* A folder of `decode` is one tape, however many images it has of it. */
+static enum outcome show_rescue(const struct options *options, const char **opening)
+{
+    struct mending m;
+    mending_start(&m, options->arguments[0], options);
+    const enum outcome outcome =
+        mending_read(&m) ? show(&m.source, options, opening) : OUTCOME_FAILED;
+    mending_close(&m);
+    return outcome;
 }
 
 static enum outcome run(const struct options *options)
@@ -55,14 +69,13 @@ static enum outcome run(const struct options *options)
         return OUTCOME_FAILED;
     }
     signals_defer();
-    const char *path = options->arguments[0];
+    const char *path = options->arguments[0], *opening = "";
     if (!is_folder(path) || options->takes)
-        return show(options->arguments, options->argument_count, options, NULL);
-    if (!has_ledger(path) || !can_be_mended(path))
-        return show_folder(options);
-    char *signal = path_join(path, SIGNAL_NAME); /* which knows more than the images */
-    const enum outcome outcome = show((const char *const[]){signal}, 1, options, NULL);
-    free(signal);
+        return show_input(options->arguments, options->argument_count, options, NULL);
+    fputs(options->json ? "[\n" : "", stdout);
+    const enum outcome outcome =
+        has_ledger(path) ? show_rescue(options, &opening) : show_box(options, &opening);
+    fputs(options->json ? "]\n" : "", stdout);
     return outcome;
 }
 

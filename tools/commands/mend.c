@@ -9,6 +9,10 @@
 
 static enum outcome mend(struct mending *m)
 {
+    if (can_be_mended(m->path))
+        mending_take_edits(m);
+    else if (!m->was_sound && ht_tape_count(m->source.tape) > 0)
+        note("%s: it has no " SIGNAL_NAME "; to mend a file, decode the tape again", m->path);
     if (m->edited == 0 && !m->refused)
         note("%s: no listing or dump of an open file has been edited", m->path);
     if (m->edited > 0 && !mending_save(m))
@@ -23,17 +27,13 @@ static enum outcome mend(struct mending *m)
 static enum outcome run(const struct options *options)
 {
     const char *path = options->arguments[0];
-    if (!can_be_mended(path)) {
-        complain(
-            has_ledger(path)
-                ? "%s: it has no " SIGNAL_NAME
-                  ": either every file is sound, or an older httape wrote it; then decode it again"
-                : "%s: this is no folder that 'httape decode' wrote",
-            path);
+    if (!can_be_mended(path) && !has_ledger(path)) {
+        complain("%s: this is no folder that 'httape decode' wrote", path);
         return OUTCOME_FAILED;
     }
     struct mending m;
-    const enum outcome outcome = mending_open(&m, path, options) ? mend(&m) : OUTCOME_FAILED;
+    mending_start(&m, path, options);
+    const enum outcome outcome = mending_read(&m) ? mend(&m) : OUTCOME_FAILED;
     mending_close(&m);
     return outcome;
 }

@@ -14,6 +14,7 @@ struct entry {
     ht_kind kind;
     ht_machine machine;
     ht_status status;
+    bool heard; /* it comes from a recording */
     size_t size;
     uint32_t crc;
     struct extent extent;

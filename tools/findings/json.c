@@ -104,7 +104,9 @@ static void put_causes(FILE *stream, const ht_file *file)
     fputs(",\n      \"causes\": [", stream);
     for (ht_cause cause; ht_file_cause(file, i, &cause); i++) {
         begin_item(stream, i, 8);
-        fprintf(stream, "{\"code\": \"%s\", \"seconds\": [", cause.code);
+        fputs("{\"code\": ", stream);
+        json_put_string(stream, cause.code);
+        fputs(", \"seconds\": [", stream);
         for (size_t k = 0; k < cause.count; k++)
             fprintf(stream, "%s%.3f", k ? ", " : "", cause.seconds[k]);
         fputs("]}", stream);
@@ -219,7 +221,7 @@ static void put_sources(FILE *stream, const struct source *source)
 void print_json(FILE *stream, const struct source *source)
 {
     size_t count = ht_tape_count(source->tape);
-    fprintf(stream, "{\n  \"version\": \"" HT_VERSION "\",\n  \"sound\": %s,\n  \"files\": [",
+    fprintf(stream, "{\n  \"version\": \"" HT_VERSION "\",\n  " JSON_SOUND "%s,\n  \"files\": [",
             boolean(source_outcome(source) == OUTCOME_SOUND));
     for (size_t i = 0; i < count; i++) {
         begin_item(stream, i, 4);

@@ -16,6 +16,7 @@ void json_put_regions(FILE *stream, const ht_file *file);
 
 /* From this on, the JSON is about the recording, and no mending changes it. */
 #define JSON_END ",\n  \"stretches\": "
+#define JSON_SOUND "\"sound\": "
 #define JSON_INCOMPLETE "\"incomplete\": true"
 
 #endif

@@ -174,7 +174,7 @@ static bool listen_to(struct reading *reading, ht_audio *audio, ht_error *error)
     ht_result result = ht_decoder_listen(source->decoder, audio, error);
     if (result == HT_OK || result == HT_ERROR_ARGUMENT)
         return result == HT_OK;
-    complain("%s: %s; keeping what was heard until then", reading->label, error->message);
+    complain("%s: %s; keeping what was heard", reading->label, error->message);
     source->incomplete = true;
     return true;
 }

@@ -5,7 +5,6 @@
 #include "tools/base/path.h"
 #include "tools/findings/summary.h"
 #include "tools/output/mending.h"
-#include "tools/platform/io.h"
 #include "tools/platform/terminal.h"
 
 static void describe(struct entry *entry, const ht_tape *tape)
@@ -24,7 +23,8 @@ void box_add(struct catalogue *catalogue, const struct source *source, size_t in
         struct entry entry = {.input = input,
                               .index = i,
                               .tape = text_format("%s", source->label),
-                              .folder = folder ? text_format("%s", folder) : NULL};
+                              .folder = folder ? text_format("%s", folder) : NULL,
+                              .heard = source->decoder != NULL};
         describe(&entry, source->tape);
         catalogue_add(catalogue, entry);
     }
@@ -33,30 +33,27 @@ void box_add(struct catalogue *catalogue, const struct source *source, size_t in
 /* Only its image is at hand by now, which the user may have replaced. */
 static bool borrow(ht_tape *tape, const struct entry *entry, const char *root)
 {
-    char *folder = path_join(root, entry->like->folder),
-         *path = path_join(folder, entry->like->image);
+    char *folder = path_join(root, entry->like->folder);
     ht_tape *other = need(ht_tape_create());
-    ht_buffer image = {0};
-    ht_error error;
-    const bool mended = read_whole_file(path, &image, &error) &&
-                        ht_tape_read(other, (ht_bytes){image.data, image.size},
-                                     &(ht_format_options){.path = path}, NULL) == HT_OK &&
+    const bool mended = folder_read(folder, entry->like->image, other, &(ht_error){""}) &&
                         ht_file_crc32(ht_tape_file(other, 0)) == entry->like->crc &&
                         ht_tape_borrow(tape, entry->index, ht_tape_file(other, 0), NULL) == HT_OK;
     if (mended)
         note("%s: file %s is now %s, from file %s of %s", entry->tape, entry->title,
              ht_status_name(ht_file_status(ht_tape_file(tape, entry->index))), entry->like->title,
              entry->like->tape);
-    ht_buffer_free(&image);
     ht_tape_destroy(other);
-    free(path);
     free(folder);
     return mended;
 }
 
-static bool can_lend(const struct entry *entry)
+/* An image may have been made from this very recording, and keeps none of its doubt. So it counts
+ * only against damage that would have shown in it. */
+static bool can_borrow(const struct entry *entry)
 {
-    return entry && entry->folder && entry->status != HT_STATUS_MENDED;
+    const struct entry *like = entry->like;
+    return like && like->folder && entry->folder && like->status != HT_STATUS_MENDED &&
+           (like->heard || (entry->status == HT_STATUS_DAMAGED && like->crc != entry->crc));
 }
 
 void box_mend(struct catalogue *catalogue, size_t *next, const char *root,
@@ -65,7 +62,7 @@ void box_mend(struct catalogue *catalogue, size_t *next, const char *root,
     struct entry *first = &catalogue->entries[*next], *end = first;
     bool has_like = false, changed = false;
     for (; *next < catalogue->count && end->input == first->input; end++, ++*next)
-        has_like |= can_lend(end->like) && end->folder;
+        has_like |= can_borrow(end);
     if (!has_like)
         return;
     char *path = path_join(root, first->folder);
@@ -73,7 +70,7 @@ void box_mend(struct catalogue *catalogue, size_t *next, const char *root,
     const bool opened =
         mending_open(&m, path, options) && ht_tape_count(m.source.tape) == (size_t)(end - first);
     for (struct entry *e = first; opened && e < end; e++) {
-        if (can_lend(e->like) && borrow(m.source.tape, e, root)) {
+        if (can_borrow(e) && borrow(m.source.tape, e, root)) {
             describe(e, m.source.tape);
             changed = true;
         }

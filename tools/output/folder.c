@@ -22,12 +22,16 @@ static ht_format image_format(const ht_file *file)
     return ht_file_machine(file) == HT_MACHINE_PRIMO ? HT_FORMAT_PTP : HT_FORMAT_CAS;
 }
 
+bool may_be_mended(const ht_file *file)
+{
+    const ht_status status = ht_file_status(file);
+    return !ht_status_is_sound(status) || status == HT_STATUS_MENDED;
+}
+
 /* The format in which a person can read and mend it, or AUTO. */
 static ht_format text_format_of(const ht_file *file)
 {
     ht_region region;
-    const ht_status status = ht_file_status(file);
-    const bool is_open = !ht_status_is_sound(status) || status == HT_STATUS_MENDED;
     switch (ht_file_kind(file)) {
     case HT_KIND_BASIC:
         return HT_FORMAT_BASIC;
@@ -38,7 +42,8 @@ static ht_format text_format_of(const ht_file *file)
     default:
         if (ht_file_is_text(file))
             return HT_FORMAT_TEXT;
-        return is_open && ht_file_region(file, 0, &region) ? HT_FORMAT_DUMP : HT_FORMAT_AUTO;
+        return may_be_mended(file) && ht_file_region(file, 0, &region) ? HT_FORMAT_DUMP
+                                                                       : HT_FORMAT_AUTO;
     }
 }
 
@@ -122,7 +127,7 @@ static bool has_screen(const ht_file *file)
 static bool may_need_mending(const ht_tape *tape)
 {
     for (size_t i = 0; i < ht_tape_count(tape); i++)
-        if (ht_file_status(ht_tape_file(tape, i)) > HT_STATUS_REPAIRED)
+        if (may_be_mended(ht_tape_file(tape, i)))
             return true;
     return false;
 }

@@ -5,12 +5,13 @@
 #include "tools/input/source.h"
 #include "tools/platform/ledger.h"
 
-/* These say what is wrong before they return false. */
 #define SIGNAL_NAME "tape.signal"
 
+/* Whether it is not sound, or only so by hand. */
+bool may_be_mended(const ht_file *file);
 /* The name of a file's image there, or of its text; NULL if it gets none. The caller frees it. */
 char *folder_name_of(const ht_tape *tape, size_t index, bool as_text);
-/* Closes the ledger. */
+/* These say what is wrong before they return false. The first closes the ledger. */
 bool write_folder(const char *path, struct ledger *ledger, const struct source *source,
                   const struct options *options);
 bool write_report(const char *path, const struct source *source, const struct options *options);

@@ -181,6 +181,18 @@ static enum outcome write_checked(struct check *check, const struct destination 
     return output_commit(&output) ? outcome : OUTCOME_FAILED;
 }
 
+static void warn_of_doubt(const ht_tape *tape, const char *label)
+{
+    for (size_t i = 0; i < ht_tape_count(tape); i++) {
+        if (!ht_status_is_sound(ht_file_status(ht_tape_file(tape, i)))) {
+            complain("%s: warning: a new tape cannot show all that is wrong here, and may later "
+                     "pass for sound",
+                     label);
+            return;
+        }
+    }
+}
+
 enum outcome write_master(const ht_tape *tape, const struct destination *destination,
                           const struct options *options)
 {
@@ -190,6 +202,7 @@ enum outcome write_master(const ht_tape *tape, const struct destination *destina
         complain("%s: %s", output_label(destination->path), error.message);
         return OUTCOME_FAILED;
     }
+    warn_of_doubt(tape, output_label(destination->path));
     enum outcome outcome = write_checked(&check, destination);
     ht_tape_destroy(check.decoded);
     free(check.verdicts);

@@ -6,7 +6,6 @@
 
 #include "tools/base/path.h"
 #include "tools/findings/json.h"
-#include "tools/input/title.h"
 #include "tools/platform/io.h"
 #include "tools/platform/terminal.h"
 #include "tools/report/report.h"
@@ -30,6 +29,17 @@ static bool read_in_folder(const char *folder, const char *name, ht_buffer *byte
     return done;
 }
 
+bool folder_read(const char *path, const char *name, ht_tape *tape, ht_error *error)
+{
+    ht_buffer bytes = {0};
+    const ht_format_options options = {.format = ht_format_of_path(name)};
+    const bool done =
+        read_in_folder(path, name, &bytes, error) &&
+        ht_tape_read(tape, (ht_bytes){bytes.data, bytes.size}, &options, error) == HT_OK;
+    ht_buffer_free(&bytes);
+    return done;
+}
+
 static char *copy_between(const ht_buffer *text, const char *opening, size_t kept,
                           const char *closing)
 {
@@ -45,7 +55,10 @@ static void keep_descriptions(struct mending *m)
 {
     ht_buffer json = {0}, report = {0};
     ht_error error;
-    read_in_folder(m->path, "tape.json", &json, &error);
+    char *name = ledger_find(m->ledger, "tape.json");
+    read_in_folder(m->path, name, &json, &error);
+    free(name);
+    m->was_sound = strstr((const char *)json.data, JSON_SOUND "true") != NULL;
     m->options.no_report = !read_in_folder(m->path, "report.html", &report, &error);
     m->options.report = NULL;
     m->source.json_end = copy_between(&json, JSON_END, strlen(JSON_END), NULL);
@@ -73,41 +86,64 @@ static void take_edits(struct mending *m, size_t index, const char *name)
 }
 
 /* What is done to a file that was read whole is the user's own work, and no mending. */
-static void take_all_edits(struct mending *m)
+void mending_take_edits(struct mending *mending)
 {
+    struct mending *m = mending;
     for (size_t i = 0; i < ht_tape_count(m->source.tape); i++) {
         const ht_file *file = ht_tape_file(m->source.tape, i);
-        const bool is_open = ht_file_status(file) > HT_STATUS_REPAIRED &&
+        const bool is_open = may_be_mended(file) &&
                              !(ht_file_kind(file) == HT_KIND_UNKNOWN && ht_file_is_text(file));
         char *name = is_open ? folder_name_of(m->source.tape, i, true) : NULL;
-        char *edited = name ? ledger_find_edited(m->ledger, name) : NULL;
-        if (edited)
-            take_edits(m, i, edited);
-        free(edited);
+        char *latest = name ? ledger_find(m->ledger, name) : NULL;
+        if (latest && ledger_is_edited(m->ledger, latest))
+            take_edits(m, i, latest);
+        free(latest);
         free(name);
     }
 }
 
-bool mending_open(struct mending *mending, const char *path, const struct options *options)
+void mending_start(struct mending *mending, const char *path, const struct options *options)
+{
+    *mending = (struct mending){.path = path,
+                                .options = *options,
+                                .ledger = ledger_open(path, LEDGER_OF_TAPE),
+                                .source = {.label = path, .tape = need(ht_tape_create())}};
+}
+
+static bool read_latest(struct mending *m, const char *name)
+{
+    char *latest = ledger_find(m->ledger, name);
+    ht_error error;
+    const bool done = folder_read(m->path, latest, m->source.tape, &error);
+    if (!done)
+        complain("%s: %s: %s", m->path, latest, error.message);
+    free(latest);
+    return done;
+}
+
+bool mending_read(struct mending *mending)
 {
     struct mending *m = mending;
-    *m = (struct mending){.path = path,
-                          .options = *options,
-                          .ledger = ledger_open(path, LEDGER_OF_TAPE),
-                          .source = {.label = path, .tape = need(ht_tape_create())}};
-    ht_buffer signal = {0};
-    ht_error error;
-    const bool opened =
-        read_in_folder(path, SIGNAL_NAME, &signal, &error) &&
-        ht_tape_read(m->source.tape, (ht_bytes){signal.data, signal.size},
-                     &(ht_format_options){.format = HT_FORMAT_SIGNAL}, &error) == HT_OK;
-    ht_buffer_free(&signal);
-    if (!opened) {
-        complain("%s: %s: %s", path, SIGNAL_NAME, error.message);
-        return false;
-    }
     keep_descriptions(m);
-    take_all_edits(m);
+    if (can_be_mended(m->path))
+        return read_latest(m, SIGNAL_NAME);
+    if ((ledger_has(m->ledger, "tape.cas") && !read_latest(m, "tape.cas")) ||
+        (ledger_has(m->ledger, "tape.ptp") && !read_latest(m, "tape.ptp")))
+        return false;
+    if (!m->was_sound && source_outcome(&m->source) == OUTCOME_SOUND) {
+        complain("%s: its images cannot show what tape.json says is wrong; decode it again",
+                 m->path);
+        m->source.incomplete = true;
+    }
+    return true;
+}
+
+bool mending_open(struct mending *mending, const char *path, const struct options *options)
+{
+    mending_start(mending, path, options);
+    if (!mending_read(mending))
+        return false;
+    mending_take_edits(mending);
     return true;
 }
 
@@ -123,63 +159,4 @@ void mending_close(struct mending *mending)
     if (mending->ledger)
         ledger_discard(mending->ledger);
     source_free(&mending->source);
-}
-
-static bool has_edits(const ht_file *file)
-{
-    ht_change change;
-    for (size_t i = 0; ht_file_change(file, i, &change); i++)
-        if (ht_file_is_by_hand(file, change.offset))
-            return true;
-    return false;
-}
-
-/* Whether the new tape has the file: with its edits, or read whole and just the same. */
-static bool carry_over(ht_tape *tape, const ht_file *old)
-{
-    bool carried = false;
-    for (size_t i = 0; i < ht_tape_count(tape); i++)
-        carried |= ht_tape_borrow(tape, i, old, NULL) == HT_OK ||
-                   ht_file_crc32(ht_tape_file(tape, i)) == ht_file_crc32(old);
-    return carried;
-}
-
-static void put_aside(const struct mending *m, size_t index)
-{
-    const ht_file *file = ht_tape_file(m->source.tape, index);
-    ht_tape *single = need(ht_tape_create());
-    ht_buffer bytes = {0};
-    char *image = folder_name_of(m->source.tape, index, false), *stem = path_stem(image),
-         *title = file_title(file, index);
-    char *name = text_format("%s-%08lx.signal", stem, (unsigned long)ht_file_crc32(file));
-    need(ht_tape_append(single, file, NULL) == HT_OK &&
-                 ht_tape_write(single, &(ht_format_options){.format = HT_FORMAT_SIGNAL}, &bytes,
-                               NULL) == HT_OK
-             ? single
-             : NULL);
-    ledger_write(m->ledger, name, (ht_bytes){bytes.data, bytes.size});
-    complain("%s: your edits of file %s do not fit the new reading; they are kept in %s, which "
-             "'httape list' shows",
-             m->path, title, name);
-    ht_buffer_free(&bytes);
-    ht_tape_destroy(single);
-    free(image), free(stem), free(title), free(name);
-}
-
-bool write_folder_keeping_edits(const char *path, struct source *source,
-                                const struct options *options)
-{
-    if (!can_be_mended(path))
-        return write_folder(path, ledger_open(path, LEDGER_OF_TAPE), source, options);
-    struct mending old;
-    const bool opened = mending_open(&old, path, options);
-    for (size_t i = 0; opened && i < ht_tape_count(old.source.tape); i++) {
-        const ht_file *file = ht_tape_file(old.source.tape, i);
-        if (has_edits(file) && !carry_over(source->tape, file))
-            put_aside(&old, i);
-    }
-    const bool written = write_folder(path, old.ledger, source, options);
-    old.ledger = NULL;
-    mending_close(&old);
-    return written;
 }

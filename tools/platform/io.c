@@ -1,6 +1,7 @@
 #include "tools/platform/io.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,17 +16,19 @@ bool system_error(ht_error *error, const char *what, int cause)
 
 bool read_whole_stream(FILE *stream, ht_buffer *bytes, ht_error *error)
 {
-    while (!feof(stream) && bytes->size <= HT_MAX_INPUT_BYTES) {
+    size_t limit = HT_MAX_INPUT_BYTES;
+    while (!feof(stream) && bytes->size <= limit) {
         bytes->capacity = bytes->capacity ? 2 * bytes->capacity : BUFSIZ;
         bytes->data = need(realloc(bytes->data, bytes->capacity));
         bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);
         if (ferror(stream))
             return system_error(error, "cannot be read", errno);
+        limit = ht_input_limit((ht_bytes){bytes->data, bytes->size});
     }
-    if (bytes->size <= HT_MAX_INPUT_BYTES)
+    if (bytes->size <= limit)
         return true;
     snprintf(error->message, sizeof error->message,
-             "too large: the limit for anything but audio is %d MiB", HT_MAX_INPUT_BYTES >> 20);
+             "too large: the limit for anything but audio is %zu MiB", limit >> 20);
     return false;
 }
 
@@ -42,7 +45,8 @@ bool read_whole_file(const char *path, ht_buffer *bytes, ht_error *error)
 bool write_all(int fd, const void *bytes, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        ssize_t written = write(fd, (const char *)bytes + done, size - done);
+        const unsigned part = size - done < INT_MAX ? (unsigned)(size - done) : INT_MAX;
+        ssize_t written = write(fd, (const char *)bytes + done, part);
         if (written < 0 && errno != EINTR)
             return false;
         done += written < 0 ? 0 : (size_t)written;

@@ -6,7 +6,7 @@
 
 #include "formats/formats.h"
 
-/* Each reads at most HT_MAX_INPUT_BYTES. Free `bytes` with ht_buffer_free in either case. */
+/* Each reads up to ht_input_limit. Free `bytes` with ht_buffer_free in either case. */
 bool read_whole_file(const char *path, ht_buffer *bytes, ht_error *error);
 bool read_whole_stream(FILE *stream, ht_buffer *bytes, ht_error *error);
 

@@ -139,21 +139,27 @@ static bool hash_in_folder(const struct ledger *ledger, const char *name, uint64
     return readable;
 }
 
-char *ledger_find_edited(const struct ledger *ledger, const char *name)
+char *ledger_find(const struct ledger *ledger, const char *name)
 {
-    const struct entry *last = NULL;
-    uint64_t hash = 0;
+    const char *last = name;
     for (unsigned attempt = 0; attempt <= ledger->count; attempt++) {
-        char *choice = name_for_attempt(name, attempt);
+        char *choice = name_for_attempt(name, attempt), *path = path_join(ledger->folder, choice);
         const struct entry *entry = find_entry(ledger, choice);
-        last = entry && hash_in_folder(ledger, choice, &hash) ? entry : last;
+        last = entry && access(path, F_OK) == 0 ? entry->name : last;
         free(choice);
+        free(path);
         if (!entry && attempt > 0)
             break;
     }
-    return last && hash_in_folder(ledger, last->name, &hash) && hash != last->hash
-               ? text_format("%s", last->name)
-               : NULL;
+    return text_format("%s", last);
+}
+
+bool ledger_is_edited(const struct ledger *ledger, const char *name)
+{
+    const struct entry *entry = find_entry(ledger, name);
+    uint64_t hash = 0;
+    return hash_in_folder(ledger, name, &hash) &&
+           (entry ? hash != entry->hash : ledger->count == 0);
 }
 
 void ledger_adopt(struct ledger *ledger, const char *name)

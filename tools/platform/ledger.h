@@ -16,9 +16,9 @@ struct ledger;
 
 bool has_ledger(const char *folder);
 struct ledger *ledger_open(const char *folder, const char *name);
-/* The name under which `name` was last written, if that file has been edited since; else NULL. The
- * caller frees it. */
-char *ledger_find_edited(const struct ledger *ledger, const char *name);
+/* The name under which `name` was last written. The caller frees it. */
+char *ledger_find(const struct ledger *ledger, const char *name);
+bool ledger_is_edited(const struct ledger *ledger, const char *name);
 /* Its edits have been taken, so it may be replaced. */
 void ledger_adopt(struct ledger *ledger, const char *name);
 bool ledger_has(const struct ledger *ledger, const char *name);

@@ -13,7 +13,7 @@ static const char DATA_MARK[] = "@DATA@";
 
 static double or_zero(double value)
 {
-    return isfinite(value) ? value : 0;
+    return fabs(value) < INFINITY ? value : 0;
 }
 
 static void put_recording(FILE *page, const ht_decoder *decoder, unsigned take)
