@@ -79,13 +79,21 @@ bool ht_is_in_question(const ht_file *file, size_t offset)
         return !file->has_end;
     if (ht_mark_is_open(&file->marks[offset]) || file->marks[offset].by_hand)
         return true;
+    for (const ht_fault_entry *f = file->faults; f && f < file->faults + file->fault_count; f++)
+        if (offset >= f->offset && offset - f->offset < f->size && !strstr(f->cause, HT_UNCERTAIN))
+            return true;
     const ht_part *part = ht_file_part_at(file, offset);
-    if (!part || part->sound || offset >= part->offset + part->size)
-        return false;
-    for (size_t at = part->offset; at < ht_min(part->offset + part->size, file->total); at++)
-        if (file->marks[at].state == HT_BYTE_MISSING)
-            return false;
-    return true;
+    return part && part->number == HT_NO_NUMBER && offset < part->offset + part->size;
+}
+
+/* A joint leaves little trace, so any byte of the line will do. */
+static bool is_part_in_question(const ht_file *file, size_t offset)
+{
+    const ht_part *part = ht_file_part_at(file, offset);
+    for (size_t i = 0; part && i < part->size; i++)
+        if (ht_is_in_question(file, part->offset + i))
+            return true;
+    return ht_is_in_question(file, offset);
 }
 
 /* The bytes at the end that the old and the new have in common, if their numbers differ. */
@@ -105,8 +113,8 @@ const char *ht_draft_objection(const ht_file *draft, size_t offset, size_t old_s
         if (!ht_is_in_question(draft, at))
             return "this takes out bytes that the tape surely has; put them back, and change the "
                    "program in a copy";
-    if (bytes.size <= old_size || ht_is_in_question(draft, end) ||
-        (end > 0 && ht_is_in_question(draft, end - 1)))
+    if (bytes.size <= old_size || is_part_in_question(draft, end) ||
+        (end > 0 && is_part_in_question(draft, end - 1)))
         return NULL;
     return "this adds bytes where the tape lacks none; take them out, and change the program in a "
            "copy";

@@ -9,8 +9,8 @@ ht_file *ht_draft_open(const ht_tape *tape, size_t index);
 
 /* Sets a byte by hand. The value that it has vouches for it, if it was in doubt. */
 bool ht_draft_set(ht_file *draft, size_t offset, uint8_t value);
-/* Whether a byte is open, was set by hand, or lies where a checksum or link fails although nothing
- * is missing. So is what lies past the last byte of a file that stops short. */
+/* Whether a byte is open, was set by hand, or lies in a fault of the structure. So is what lies
+ * past the last byte of a file that stops short. */
 bool ht_is_in_question(const ht_file *file, size_t offset);
 /* Why `bytes` cannot stand for `old_size`, or NULL. A file grows and shrinks only where it is in
  * question. */
