@@ -75,13 +75,15 @@ static bool acquire(ht_workspace *work, const float *samples, const ht_modem *mo
 
 /* The better the one is taken out, the better the other is guessed. Returns the first's misfit, or
  * infinity if there is no second. */
-static float separate(ht_workspace *work, const float *samples, int count, ht_pair *pair)
+static float separate(ht_workspace *work, const float *samples, int count, ht_pair *pair,
+                      float *alone_nats)
 {
     const ht_modem *modem = pair->first.modem;
     ht_pass *pass = work->pass;
     ht_read(pass, &pair->first, samples, count);
     const float before = ht_fit_measure(pass, 0, count).misfit;
     float misfit = before;
+    *alone_nats = ht_minf(*alone_nats, ht_cost(pass, 0, count));
     pair->second.modem = NULL;
     for (int i = 0; i < TRIES && (i < 2 || misfit < 0.88F * before); i++) {
         const float *rest = take_out(pass, samples, &work->rests[0]);
@@ -97,6 +99,7 @@ static float separate(ht_workspace *work, const float *samples, int count, ht_pa
         pass->samples = samples;
         ht_other_cancel(work, &pair->first, &pair->second);
         misfit = ht_fit_measure(pass, 0, count).misfit;
+        pair->nats = ht_cost(pass, 0, count) + ht_cost_of_cells(work->spare, 0, count);
         if (misfit < before / 4)
             break;
     }
@@ -108,6 +111,7 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
 {
     float least = 0.25F; /* of the poorest fit */
     float alone = 1;     /* the least that one signal leaves */
+    float alone_nats = INFINITY;
     const int first = known ? known->modem->index : 0;
     bool found = false;
     for (int i = 0; i < HT_MODEM_COUNT && least > 0.15F; i++) {
@@ -117,7 +121,7 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
             !acquire(work, samples + (count - HT_PROBE_SAMPLES) / 2, modem, known, &next.first))
             continue;
         alone = ht_minf(alone, next.first.misfit);
-        const float misfit = separate(work, samples, count, &next);
+        const float misfit = separate(work, samples, count, &next, &alone_nats);
         if (misfit >= least * modem->modulation->poorest_fit)
             continue;
         least = misfit / modem->modulation->poorest_fit;
@@ -125,5 +129,6 @@ bool ht_pair_find(ht_workspace *work, const float *samples, int count, const ht_
         pair->first.misfit = misfit;
         found = true;
     }
-    return found && pair->first.misfit < 0.75F * alone;
+    /* Two fast signals can be fitted to any noise, but not for fewer nats than it takes. */
+    return found && pair->first.misfit < 0.75F * alone && pair->nats < alone_nats;
 }

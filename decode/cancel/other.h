@@ -7,6 +7,7 @@
 
 typedef struct {
     ht_estimate first, second;
+    float nats; /* that it takes to describe the samples with both */
 } ht_pair;
 
 /* Looks for two signals of one modem in up to a window of samples. `known` may be NULL. */

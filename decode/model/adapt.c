@@ -339,10 +339,16 @@ static float describe_rest(ht_pass *pass, const ht_estimate *estimate, int from,
     return describe(pass, pass->samples + from, noise, to - from, lags);
 }
 
+float ht_cost_of_cells(ht_pass *pass, int from, int to)
+{
+    float level = 0;
+    return drive_between(pass, from, to, &level);
+}
+
 float ht_cost(ht_pass *pass, int from, int to)
 {
-    float level = 0, lags[HT_TAPS];
-    const float nats = drive_between(pass, from, to, &level);
+    float lags[HT_TAPS];
+    const float nats = ht_cost_of_cells(pass, from, to);
     return nats + describe_rest(pass, pass->estimate, from, to, lags);
 }
 

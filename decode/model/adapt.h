@@ -18,6 +18,8 @@ void ht_adapt_timing(ht_estimate *estimate, const ht_pass *pass, int from, int t
 
 /* The same nats with the pass's estimate as it is. Of the pass, only the path stays valid. */
 float ht_cost(ht_pass *pass, int from, int to);
+/* The part of them that the cells take. */
+float ht_cost_of_cells(ht_pass *pass, int from, int to);
 /* The same nats for coloured noise, which is what anything but a tape signal is taken for. */
 float ht_cost_as_noise(ht_pass *pass, const float *samples, int count);
 

@@ -137,6 +137,13 @@ class Audio(Case):
         self.two("-b:a", "160k", kind="m4a")
         self.assert_holds(self.put("./-a; b.m4a", Path("a.m4a").read_bytes()), SYSTEM)
 
+    def test_a_codecs_noise_is_no_second_program(self) -> None:
+        if not shutil.which("ffmpeg"):
+            self.skipTest("needs ffmpeg")
+        self.httape("encode", self.put("h.bas", '10 PRINT "HELLO"\n20 GOTO 10\n'), "-o", "h.wav")
+        subprocess.run(["ffmpeg", "-v", "error", "-i", "h.wav", "h.m4a"], check=True)
+        self.assertRegex(self.httape("info", "h.m4a").text, r"basic +ht +29 +4f0b8437")
+
     def test_loud_floats_in_a_pipe(self) -> None:
         samples = signal(SYSTEM)
         head = struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", 0, b"WAVE", b"fmt ", 16, 3, 1, RATE_HZ,
