@@ -15,6 +15,7 @@ enum {
 };
 
 static const double SAME_START_S = 0.02;
+static const double SETTLED_DOUBT = 1e-4;
 
 static int smaller_body(const ht_copy *a, const ht_copy *b)
 {
@@ -262,18 +263,30 @@ static bool add_second_copy(ht_copy *mended, const ht_copy *own, const ht_copy *
     return same;
 }
 
+/* A sound file may still have a weak bit, on which a second copy knows better. */
+static bool is_settled(const ht_file *file)
+{
+    return ht_status_is_sound(ht_file_status(file)) && ht_file_doubt(file) < SETTLED_DOUBT;
+}
+
+static bool improves(const ht_file *file, const ht_file *best)
+{
+    if (!ht_status_is_sound(ht_file_status(best)))
+        return ht_file_status(file) <= ht_file_status(best);
+    return ht_file_crc32(file) != ht_file_crc32(best);
+}
+
 ht_file *ht_best_file(const ht_copies *tape, int index, const ht_tuning *tuning)
 {
     const ht_copy *own = &tape->at[index];
     ht_file *best = ht_judge(own, tuning);
     ht_copy mended = {0};
-    for (int step = 1; step <= 2 * COPY_REACH && best && !ht_status_is_sound(ht_file_status(best));
-         step++) {
+    for (int step = 1; step <= 2 * COPY_REACH && best && !is_settled(best); step++) {
         const int i = index + (step % 2 ? (step + 1) / 2 : -step / 2);
         if (i < 0 || i >= tape->count || !add_second_copy(&mended, own, &tape->at[i]))
             continue;
         ht_file *file = mended.cells.failed ? NULL : ht_judge(&mended, tuning);
-        const bool better = !file || ht_file_status(file) <= ht_file_status(best);
+        const bool better = !file || improves(file, best);
         ht_file_destroy(better ? best : file);
         best = better ? file : best;
     }

@@ -25,6 +25,7 @@ static const float FIRST_WIDTH = 0.9F;
 typedef struct {
     int from, to;
     float faintest, slowest, fastest; /* level and pace */
+    const float *samples, *boost;     /* to be read, and as in ht_pass */
 } stretch;
 
 /* With the same energy, a level means what it did. */
@@ -107,7 +108,7 @@ static bool is_suspect(const ht_path *path, int k, stretch *s)
 static bool find_stretch(const ht_pass *pass, int from, int end, stretch *s)
 {
     const ht_path *path = &pass->path;
-    *s = (stretch){.faintest = 1, .slowest = 1, .fastest = 1};
+    *s = (stretch){.faintest = 1, .slowest = 1, .fastest = 1, .samples = pass->samples};
     for (int k = ht_path_find(path, (float)from); k < path->count && path->at[k].time < (float)end;
          k++) {
         const int time = (int)path->at[k].time;
@@ -209,8 +210,7 @@ static float merge_paths(ht_path *path, ht_path *other, ht_path *out)
 }
 
 /* Returns whether it read any cell better. */
-static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, const stretch *s,
-                         const float *samples)
+static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, const stretch *s)
 {
     const float pace = estimate.length[0] / pass->estimate->length[0];
     const int k = ht_path_find(&pass->path, (float)s->from + 1);
@@ -219,7 +219,8 @@ static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, co
         spare->anchor = pass->path.at[k].time - (float)s->from;
         spare->anchor_pace = pass->path.at[k].pace / pace;
     }
-    ht_read(spare, &estimate, samples + s->from, s->to - s->from);
+    spare->boost = s->boost ? s->boost + s->from : NULL;
+    ht_read(spare, &estimate, s->samples + s->from, s->to - s->from);
     for (ht_decision *cell = spare->path.at; cell < spare->path.at + spare->path.count; cell++) {
         cell->time += (float)s->from;
         cell->middle += (float)s->from;
@@ -232,12 +233,13 @@ static bool try_estimate(ht_pass *pass, ht_pass *spare, ht_estimate estimate, co
 /* An equaliser spreads the loud side of a sudden fade over the faint one. A two-level signal shows
  * its gain in every sample, so that can be undone first; by the quieter side, to keep steps sharp.
  */
-static const float *even_out(ht_pass *pass, const stretch *s)
+static void even_out(ht_pass *pass, stretch *s)
 {
     const int radius = (int)(ht_mean_length(pass->estimate) * 0.6F), from = s->from - HT_PAD,
               count = s->to - from + HT_PAD;
     float *even = ht_signal_of(&pass->stores.adapt[0]),
-          *mean = ht_signal_of(&pass->stores.adapt[1]) + from;
+          *mean = ht_signal_of(&pass->stores.adapt[1]) + from,
+          *boost = ht_signal_of(&pass->stores.adapt[2]);
     for (int t = from; t < from + count; t++)
         even[t] = fabsf(pass->samples[t]);
     ht_running_mean(even + from, mean, count, radius);
@@ -250,29 +252,30 @@ static const float *even_out(ht_pass *pass, const stretch *s)
         const float gain = near > 2.5F * ht_minf(before, after)
                                ? ht_maxf(mean[i], near / 2)
                                : ht_minf(mean[i], (ht_minf(before, after) + mean[i]) / 2);
-        even[from + i] = pass->samples[from + i] * usual / ht_maxf(gain, usual / 12);
+        boost[from + i] = usual / ht_maxf(gain, usual / 12);
+        even[from + i] = pass->samples[from + i] * boost[from + i];
     }
-    return even;
+    s->samples = even;
+    s->boost = boost;
 }
 
 void ht_refit(ht_pass *pass, ht_pass *spare, int from, int to)
 {
     for (stretch s; from < to && find_stretch(pass, from, to, &s);
          from = ht_clamp_int(s.to - AROUND, from + AROUND, to)) {
-        const bool is_uneven =
-            s.faintest < FAINT_LEVEL && pass->estimate->modem->modulation->integrates;
-        const float *samples = is_uneven ? even_out(pass, &s) : pass->samples;
-        if (is_uneven)
-            try_estimate(pass, spare, *pass->estimate, &s, samples);
+        if (s.faintest < FAINT_LEVEL && pass->estimate->modem->modulation->integrates) {
+            even_out(pass, &s);
+            try_estimate(pass, spare, *pass->estimate, &s);
+        }
         for (int step = 0; s.faintest < FAINT_LEVEL && step < DULL_STEPS; step++) {
-            if (!try_estimate(pass, spare, duller(pass->estimate, step), &s, samples) && step > 0)
+            if (!try_estimate(pass, spare, duller(pass->estimate, step), &s) && step > 0)
                 break;
         }
         for (int step = 1; step <= 3 && s.slowest > powf(1.26F, (float)step - 0.6F); step++)
             try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, powf(1.26F, (float)step)),
-                         &s, samples);
+                         &s);
         if (s.fastest < 1 / OFF_PACE)
             try_estimate(pass, spare, slower(pass->estimate, &pass->sinc, ht_maxf(s.fastest, 0.6F)),
-                         &s, samples);
+                         &s);
     }
 }

@@ -31,7 +31,8 @@ static bool side_of(const ht_decision *cell, float zero)
 
 static float expected_variance(const ht_pass *pass, const ht_decision *cell)
 {
-    return pass->variance_scale * ht_variance_at(pass, cell->middle);
+    return pass->variance_scale *
+           ht_maxf(ht_variance_at(pass, cell->middle), ht_raised_variance(pass, cell));
 }
 
 /* A pulse's absence is a level of its own, which echoes and distortion shift and spread. The least

@@ -15,6 +15,16 @@ static inline float ht_variance_at(const ht_pass *pass, float time)
         ->variance[ht_clamp_int((int)(time / HT_NOISE_BLOCK), 0, pass->count / HT_NOISE_BLOCK)];
 }
 
+/* Noise that was raised to the signal's level fits some path, and so leaves too small a residual.
+ * This is the least that it can be at a cell. */
+static inline float ht_raised_variance(const ht_pass *pass, const ht_decision *cell)
+{
+    if (!pass->boost)
+        return 0;
+    const int middle = ht_clamp_int((int)(cell->time + cell->length / 2), 0, pass->count);
+    return ht_square(pass->estimate->noise * pass->boost[middle]);
+}
+
 /* After that, from the cells' amplitudes: which were heard, and their level, roughness and notch.
  * `scale` turns the residual's variance into that of an amplitude. */
 void ht_track_gain(ht_pass *pass, float scale);

@@ -86,9 +86,10 @@ typedef struct {
     const ht_estimate *estimate;
     const float *samples;
     int count;
-    float anchor;      /* the time of a cell that is already settled, or negative */
-    float used_anchor; /* that of the last pass */
-    float anchor_pace; /* and its pace */
+    float anchor;       /* the time of a cell that is already settled, or negative */
+    float used_anchor;  /* that of the last pass */
+    float anchor_pace;  /* and its pace */
+    const float *boost; /* the gain by which each sample was raised, with its noise; or NULL */
 
     float *equalised, *residual;
     float *sum; /* of the equalised signal over its level, for arcs that hold a level */

@@ -45,7 +45,8 @@ static void decide_heard(ht_pass *pass, const float *amplitude, const float *usu
     float lead = 0;
     for (int k = 0; k < path->count; k++) {
         const ht_decision *cell = &path->at[k];
-        const float variance = scale * ht_variance_at(pass, cell->time);
+        const float variance =
+            scale * ht_maxf(ht_variance_at(pass, cell->time), ht_raised_variance(pass, cell));
         const float own = one_adds ? ht_maxf(amplitude[k], cell->value) : amplitude[k];
         const float beside =
             ht_maxf(usual[k < 3 ? 0 : k - 3], usual[ht_clamp_int(k + 3, 0, path->count - 1)]);

@@ -76,6 +76,8 @@ static void mixtures(void **state)
         {6483, SIM_500},        /* clipping hid a fade */
         {7433, SIM_500},        /* likewise */
         {6969, SIM_500},        /* clock pulses that were off their beat passed for data */
+        {6781, SIM_1500},       /* the hiss in a hole was raised to the signal's level, and read */
+        {6331, SIM_500_MODEL3}, /* a click passed for a pulse, though a second copy lacked it */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
         const sim_damage damage = sim_mixture(TRAPS[i].seed);
