@@ -70,6 +70,25 @@ void ht_toeplitz_fill(ht_matrix *matrix, const float *lags, int count)
     }
 }
 
+/* Takes the rows above out of row `i`, between two columns. Four at a time spare loads and stores.
+ */
+static inline void reduce_row(float (*upper)[HT_TOEPLITZ_MAX], int i, int from, int to)
+{
+    ht_lanes *row = (ht_lanes *)(upper[i] + from);
+    const int count = (to - from) / HT_LANES;
+    int k = 0;
+    for (; k + 4 <= i; k += 4) {
+        const float a = upper[k][i], b = upper[k + 1][i], c = upper[k + 2][i], d = upper[k + 3][i];
+        for (int j = 0, at = from; j < count; j++, at += HT_LANES)
+            row[j] -= (a * ht_lanes_at(upper[k] + at) + b * ht_lanes_at(upper[k + 1] + at)) +
+                      (c * ht_lanes_at(upper[k + 2] + at) + d * ht_lanes_at(upper[k + 3] + at));
+    }
+    for (; k < i; k++) {
+        for (int j = 0; j < count; j++)
+            row[j] -= upper[k][i] * ht_lanes_at(upper[k] + from + j * HT_LANES);
+    }
+}
+
 /* By Cholesky's factors, a column at a time, so that the inner loop is one long vector. */
 HT_WIDE bool ht_solve(ht_matrix *matrix, const float *target, int count, float *solution)
 {
@@ -80,15 +99,10 @@ HT_WIDE bool ht_solve(ht_matrix *matrix, const float *target, int count, float *
     }
     ht_move(solution, target, count);
     for (int i = 0; i < count; i++) {
-        float *restrict row = upper[i];
+        float *row = upper[i];
         const int from = i & -HT_LANES, to = (count + HT_LANES - 1) & -HT_LANES;
         ht_fill(row + count, 0, to - count);
-        for (int k = 0; k < i; k++) {
-            const float *restrict above = upper[k];
-            const float factor = above[i];
-            for (int j = from; j < to; j++)
-                row[j] -= factor * above[j];
-        }
+        reduce_row(upper, i, from, to);
         if (!(row[i] > 1e-30F))
             return false;
         const float inverse = 1 / sqrtf(row[i]);

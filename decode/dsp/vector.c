@@ -3,31 +3,23 @@
 #include <math.h>
 #include <string.h>
 
-typedef float lanes __attribute__((vector_size(HT_LANES * sizeof(float)), aligned(4), may_alias));
-
 HT_WIDE void ht_correlate(const float *in, const float *taps, int tap_count, float *out, int count)
 {
     enum {
         SUMS = HT_FIR_BLOCK / HT_LANES
     }; /* independent sums hide the adder's latency */
     for (int at = 0; at < count; at += HT_FIR_BLOCK) {
-        lanes sums[SUMS] = {{0}};
+        ht_lanes sums[SUMS] = {{0}};
         for (int k = 0; k < tap_count; k++) {
-            const lanes *source = (const lanes *)(in + at + k);
+            const ht_lanes *source = (const ht_lanes *)(in + at + k);
 #pragma GCC unroll 8
             for (int i = 0; i < SUMS; i++)
                 sums[i] += taps[k] * source[i];
         }
 #pragma GCC unroll 8
         for (int i = 0; i < SUMS; i++)
-            ((lanes *)(out + at))[i] = sums[i];
+            ((ht_lanes *)(out + at))[i] = sums[i];
     }
-}
-
-static inline float total(const lanes *sums)
-{
-    const lanes s = *sums;
-    return ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]));
 }
 
 HT_WIDE void ht_dots(const float *a, const float *b, int count, float *out, int lags)
@@ -37,32 +29,33 @@ HT_WIDE void ht_dots(const float *a, const float *b, int count, float *out, int 
     };
     const int whole = count & -HT_LANES;
     for (int lag = 0; lag < lags; lag += SUMS) {
-        lanes sums[SUMS] = {{0}};
+        ht_lanes sums[SUMS] = {{0}};
         for (int at = 0; at < whole; at += HT_LANES) {
 #pragma GCC unroll 8
             for (int i = 0; i < SUMS; i++)
-                sums[i] += *(const lanes *)(a + at) * *(const lanes *)(b + at + lag + i);
+                sums[i] += *(const ht_lanes *)(a + at) * *(const ht_lanes *)(b + at + lag + i);
         }
         for (int i = 0; i < SUMS && lag + i < lags; i++)
-            out[lag + i] = total(&sums[i]) + ht_dot(a + whole, b + whole + lag + i, count - whole);
+            out[lag + i] =
+                ht_lanes_total(&sums[i]) + ht_dot(a + whole, b + whole + lag + i, count - whole);
     }
 }
 
 HT_WIDE float ht_dot(const float *a, const float *b, int count)
 {
-    lanes even = {0};
-    lanes odd = {0};
+    ht_lanes even = {0};
+    ht_lanes odd = {0};
     int at = 0;
     for (; at + 2 * HT_LANES <= count; at += 2 * HT_LANES) {
-        even += ((const lanes *)(a + at))[0] * ((const lanes *)(b + at))[0];
-        odd += ((const lanes *)(a + at))[1] * ((const lanes *)(b + at))[1];
+        even += ((const ht_lanes *)(a + at))[0] * ((const ht_lanes *)(b + at))[0];
+        odd += ((const ht_lanes *)(a + at))[1] * ((const ht_lanes *)(b + at))[1];
     }
     if (at + HT_LANES <= count) {
-        even += *(const lanes *)(a + at) * *(const lanes *)(b + at);
+        even += *(const ht_lanes *)(a + at) * *(const ht_lanes *)(b + at);
         at += HT_LANES;
     }
     even += odd;
-    float sum = total(&even);
+    float sum = ht_lanes_total(&even);
     for (; at < count; at++)
         sum += a[at] * b[at];
     return sum;

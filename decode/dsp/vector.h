@@ -22,6 +22,16 @@ enum {
     HT_FIR_BLOCK = 64
 };
 
+typedef float ht_lanes
+    __attribute__((vector_size(HT_LANES * sizeof(float)), aligned(4), may_alias));
+#define ht_lanes_at(values) (*(const ht_lanes *)(values))
+
+static inline float ht_lanes_total(const ht_lanes *sums)
+{
+    const ht_lanes s = *sums;
+    return ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]));
+}
+
 /* Unlike fminf and fmaxf, these compile to one instruction. */
 static inline float ht_minf(float a, float b)
 {

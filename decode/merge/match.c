@@ -15,7 +15,6 @@ enum {
 };
 
 static const double SAME_START_S = 0.02;
-static const double SETTLED_DOUBT = 1e-4;
 
 static int smaller_body(const ht_copy *a, const ht_copy *b)
 {
@@ -264,11 +263,6 @@ static bool add_second_copy(ht_copy *mended, const ht_copy *own, const ht_copy *
 }
 
 /* A sound file may still have a weak bit, on which a second copy knows better. */
-static bool is_settled(const ht_file *file)
-{
-    return ht_status_is_sound(ht_file_status(file)) && ht_file_doubt(file) < SETTLED_DOUBT;
-}
-
 static bool improves(const ht_file *file, const ht_file *best)
 {
     if (!ht_status_is_sound(ht_file_status(best)))
@@ -281,7 +275,10 @@ ht_file *ht_best_file(const ht_copies *tape, int index, const ht_tuning *tuning)
     const ht_copy *own = &tape->at[index];
     ht_file *best = ht_judge(own, tuning);
     ht_copy mended = {0};
-    for (int step = 1; step <= 2 * COPY_REACH && best && !is_settled(best); step++) {
+    const bool is_sure = ht_is_sure(own);
+    for (int step = 1; step <= 2 * COPY_REACH && best; step++) {
+        if (ht_status_is_sound(ht_file_status(best)) && (is_sure || mended.cells.at))
+            break;
         const int i = index + (step % 2 ? (step + 1) / 2 : -step / 2);
         if (i < 0 || i >= tape->count || !add_second_copy(&mended, own, &tape->at[i]))
             continue;

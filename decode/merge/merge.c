@@ -274,6 +274,14 @@ ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_origin source,
     return merged;
 }
 
+bool ht_is_sure(const ht_copy *copy)
+{
+    int sure = 0;
+    while (sure < copy->body && abs(copy->cells.at[sure].llr) > SURE)
+        sure++;
+    return sure == copy->body;
+}
+
 bool ht_is_better(const ht_copy *a, const ht_copy *b)
 {
     if (a->headed != b->headed)

@@ -16,6 +16,9 @@ typedef struct {
 ht_copy ht_merge(const ht_copy *own, const ht_copy *other, ht_origin source,
                  ht_agreement *agreement);
 
+/* Whether no other copy could overrule any of its bits. */
+bool ht_is_sure(const ht_copy *copy);
+
 /* Whether `a` makes the better base for a merge. */
 bool ht_is_better(const ht_copy *a, const ht_copy *b);
 

@@ -125,8 +125,9 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
 {
     const float level = cell->level, variance = expected_variance(pass, cell);
     const float ratio = cell->residual / ht_variance_at(pass, cell->middle) + 1e-6F;
+    const float lump = ht_maxf(cell->lump - ht_square(OUTLIER_FROM) * variance, 0);
     const noise_model n = {variance,
-                           ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) +
+                           ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) + lump +
                                ht_square(OUTLIER_SPREAD * level),
                            outlier_chance(c, ratio)};
     const float value = ht_clamp(cell->value, c->mean[0] * level, c->mean[1] * level);
@@ -184,7 +185,7 @@ static void doubt_off_beat(ht_pass *pass)
 {
     const ht_estimate *e = pass->estimate;
     for (ht_decision *cell = pass->path.at; cell < pass->path.at + pass->path.count; cell++) {
-        const float due = e->middle[1] * e->length[1] * cell->pace;
+        const float due = e->middle[1] * e->length[1] * cell[cell->broken ? 0 : -1].pace;
         if (cell->heard && cell->bit &&
             fabsf(cell->middle - cell->time - due) > ht_maxf(6 * e->jitter, due / 4))
             cell->llr = ht_minf(cell->llr, OFF_BEAT_NATS);

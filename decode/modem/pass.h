@@ -40,6 +40,7 @@ typedef struct {
     float amplitude; /* of what every cell holds, whatever its bit */
     float value;     /* the decision variable: the level for a 1; for a 0, modem->zero times that */
     float residual;  /* the residual's power around that */
+    float lump; /* its energy on the very spot, as a variance of `value`: the rest of a click */
 
     /* From the likelihood. */
     float level;     /* the gain at the decision variable */

@@ -6,6 +6,7 @@
 #include <math.h>
 
 enum {
+    SPOT = 3, /* samples to each side of a pulse, in which a click can pass for it */
     GROUP = 4 /* samples, of which only the highest can be a pulse */
 };
 
@@ -107,6 +108,8 @@ static void observe(ht_pass *pass)
         cell->amplitude += ht_sinc_read(&pass->sinc, pass->residual, cell->time);
         const float own = ht_sinc_read(&pass->sinc, pass->residual, cell->middle);
         const float all = ht_power(pass->residual + (int)cell->middle - reach, 2 * reach);
+        const float *spot = pass->residual + ht_round(cell->middle) - SPOT;
+        cell->lump = ht_dot(spot, spot, 2 * SPOT + 1) / width - own * own;
         cell->value += own;
         cell->residual = ht_maxf(all - own * own * width / (float)(2 * reach), all / 4);
     }

@@ -2,7 +2,7 @@
 
 #include "decode/dsp/smooth.h"
 #include "decode/dsp/toeplitz.h"
-#include "decode/restore/thump.h"
+#include "decode/restore/ringing.h"
 
 #include <math.h>
 
@@ -83,8 +83,8 @@ static click fit_click(const float *smeared, const float *lags, int from, int co
     return c;
 }
 
-/* The fewest samples that take the transient at x[0] with them. */
-static bool mend_click(float *x, const float *taps, int longest)
+/* The fewest samples that take the transient at x[0] with them, unless a ringing fits better. */
+static bool mend_click(float *x, double rate_hz, const float *taps)
 {
     enum {
         REACH = LONGEST_MAX + 2 * HT_ORDER
@@ -96,6 +96,7 @@ static bool mend_click(float *x, const float *taps, int longest)
     for (int lag = 0; lag < HT_ORDER; lag++)
         lags[lag] = ht_dot(taps, taps + lag, HT_ORDER - lag);
     const float usual = ht_power(white, REACH - LONGEST_MAX);
+    const int longest = ht_clamp_int((int)(LONGEST_CLICK_S * rate_hz), 1, LONGEST_MAX);
     click best = {0};
     for (int count = 1; count <= longest; count++) {
         for (int from = 1 - count; from <= 0; from++) {
@@ -105,6 +106,8 @@ static bool mend_click(float *x, const float *taps, int longest)
         }
     }
     const float energy = ht_dot(white + REACH - longest, white + REACH - longest, HT_ORDER);
+    if (ht_mend_ringing_click(x, rate_hz, taps, ht_maxf(best.gain, 0.7F * energy)))
+        return true;
     if (best.gain < 0.7F * energy)
         return false;
     ht_add_scaled(x + best.from, best.values, -1, best.count);
@@ -124,9 +127,8 @@ static bool mend_at(float *x, double rate_hz, bool loud)
     float taps[HT_ORDER];
     const int context = ht_clamp_int((int)(0.025 * rate_hz), 2 * HT_ORDER, CONTEXT);
     fit_whitener(x, context, (int)(0.012 * rate_hz), taps);
-    const int longest = ht_clamp_int((int)(LONGEST_CLICK_S * rate_hz), 1, LONGEST_MAX);
     const bool thump = loud && ht_mend_thump(x, rate_hz, taps);
-    return mend_click(x, taps, longest) || thump;
+    return mend_click(x, rate_hz, taps) || thump;
 }
 
 int ht_mend_transients(float *samples, int count, double rate_hz, int *places)

@@ -82,26 +82,39 @@ ht_hum ht_hum_notch(float (*spectrum)[2], double bin_hz)
     return hum;
 }
 
-/* `turn` is in radians a sample. */
-static void subtract_line(float *samples, int count, double turn)
+/* Turns a phasor for each of HT_LANES samples in a row. */
+static inline void rotate(ht_lanes *x, ht_lanes *y, float cosine, float sine)
 {
-    const float c = (float)cos(turn), s = (float)sin(turn);
-    float sums[2] = {0};
-    for (int pass = 0; pass < 2; pass++) {
-        float x = 1, y = 0;
-        for (int t = 0; t < count; t++) {
-            if (pass == 0) { /* under a parabola, so that the signal's own lines stay out */
-                const float place = (float)t / (float)count,
-                            weighted = 12 * place * (1 - place) * samples[t] / (float)count;
-                sums[0] += weighted * x;
-                sums[1] += weighted * y;
-            } else {
-                samples[t] -= sums[0] * x + sums[1] * y;
-            }
-            const float next = c * x - s * y;
-            y = s * x + c * y;
-            x = next;
-        }
+    const ht_lanes next = cosine * *x - sine * *y;
+    *y = sine * *x + cosine * *y;
+    *x = next;
+}
+
+/* `turn` is in radians a sample. The line is measured under a parabola, so that the signal's own
+ * lines stay out. */
+HT_WIDE static void subtract_line(float *samples, int count, double turn)
+{
+    const float c = (float)cos(HT_LANES * turn), s = (float)sin(HT_LANES * turn);
+    const float step = 1 / (float)count;
+    ht_lanes first_x, first_y, place, along_x = {0}, along_y = {0};
+    for (int i = 0; i < HT_LANES; i++) {
+        first_x[i] = (float)cos(i * turn);
+        first_y[i] = (float)sin(i * turn);
+        place[i] = (float)i * step;
+    }
+    ht_lanes x = first_x, y = first_y;
+    for (int t = 0; t < count; t += HT_LANES, place += HT_LANES * step) {
+        const ht_lanes weighted = place * (1 - place) * ht_lanes_at(samples + t);
+        along_x += weighted * x;
+        along_y += weighted * y;
+        rotate(&x, &y, c, s);
+    }
+    const float a = 12 * step * ht_lanes_total(&along_x), b = 12 * step * ht_lanes_total(&along_y);
+    x = a * first_x + b * first_y;
+    y = a * first_y - b * first_x;
+    for (int t = 0; t < count; t += HT_LANES) {
+        *(ht_lanes *)(samples + t) -= x;
+        rotate(&x, &y, c, s);
     }
 }
 

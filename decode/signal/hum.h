@@ -10,7 +10,7 @@ typedef struct {
 
 /* Notches the lowest lines in the frame's spectrum, and returns the others. */
 ht_hum ht_hum_notch(float (*spectrum)[2], double bin_hz);
-/* Fits those to the frame's samples, and subtracts them. */
+/* Fits those to the frame's samples, a multiple of HT_LANES, and subtracts them. */
 void ht_hum_subtract(const ht_hum *hum, float *samples, int count);
 
 #endif

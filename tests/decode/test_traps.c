@@ -54,6 +54,7 @@ static void named_damage(void **state)
         {"attic", 1200, SIM_250, SIM_EXACT},               /* its echo passed for a repeat */
         {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED}, /* the held level passed for more cells */
         {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
+        {"clicks", 3, SIM_500, SIM_EXACT},    /* clicks that ring were left, and made pulses */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
         assert_outcome(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed, TRAPS[i].worst);
@@ -66,18 +67,20 @@ static void mixtures(void **state)
         uint64_t seed;
         sim_signal signal;
     } TRAPS[] = {
-        {328, SIM_500},         /* a line that gained a cell still ended in 00 */
-        {2048, SIM_500},        /* a data record ran on into its echo */
-        {2661, SIM_500},        /* a dropout took a data pulse whole */
-        {3828, SIM_500_MODEL3}, /* a link in a dropout read as the end mark */
-        {5354, SIM_CGENIE},     /* two faded cells had a wide margin */
-        {3122, SIM_1500},       /* silence that was closed up made a 1 of a 0 */
-        {6136, SIM_1500},       /* a garbled header passed for a short data record */
-        {6483, SIM_500},        /* clipping hid a fade */
-        {7433, SIM_500},        /* likewise */
-        {6969, SIM_500},        /* clock pulses that were off their beat passed for data */
-        {6781, SIM_1500},       /* the hiss in a hole was raised to the signal's level, and read */
-        {6331, SIM_500_MODEL3}, /* a click passed for a pulse, though a second copy lacked it */
+        {328, SIM_500},          /* a line that gained a cell still ended in 00 */
+        {2048, SIM_500},         /* a data record ran on into its echo */
+        {2661, SIM_500},         /* a dropout took a data pulse whole */
+        {3828, SIM_500_MODEL3},  /* a link in a dropout read as the end mark */
+        {5354, SIM_CGENIE},      /* two faded cells had a wide margin */
+        {3122, SIM_1500},        /* silence that was closed up made a 1 of a 0 */
+        {6136, SIM_1500},        /* a garbled header passed for a short data record */
+        {6483, SIM_500},         /* clipping hid a fade */
+        {7433, SIM_500},         /* likewise */
+        {6969, SIM_500},         /* clock pulses that were off their beat passed for data */
+        {6781, SIM_1500},        /* the hiss in a hole was raised to the signal's level, and read */
+        {6331, SIM_500_MODEL3},  /* a click passed for a pulse, though a second copy lacked it */
+        {21440, SIM_500_MODEL3}, /* a click passed for a pulse, though it left a large residual */
+        {21309, SIM_500_MODEL3}, /* the echo of the last clock passed for a faded data pulse */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++) {
         const sim_damage damage = sim_mixture(TRAPS[i].seed);

@@ -20,7 +20,7 @@ NOT_ON_WINDOWS = {
     "links, owners, limits and signals of Unix": "_link_|its_owner|finds_no_room|ctrl_c",
     "Wine draws a terminal in its own way": "on_a_terminal",
     "Windows has no < in a name": "mended_from_another_tape_and_all_are_listed",
-    "no ffmpeg for Windows is at hand": "through_ffmpeg",
+    "no ffmpeg for Windows is at hand": "through_ffmpeg|codecs_noise",
     "a lone file is taken as dropped on the icon": "mistyped_words",
 }
 
