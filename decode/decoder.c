@@ -12,7 +12,7 @@ enum {
 struct ht_decoder {
     ht_decode_options options;
     ht_tuning tuning;
-    ht_copies copies; /* of all takes so far, merged; kept, so that a file can be judged again */
+    ht_copies copies; /* of all takes so far, merged */
     unsigned take_count;
     ht_take takes[MOST_TAKES];
 };
@@ -69,7 +69,10 @@ ht_result ht_decoder_finish(ht_decoder *decoder, ht_tape *tape, ht_error *error)
             tape,
             ht_take_complete_file(take, copy, ht_best_file(&decoder->copies, i, &decoder->tuning)),
             error);
+        if (i >= HT_COPY_REACH) /* its soft bits live on in its file */
+            ht_cells_free(&decoder->copies.at[i - HT_COPY_REACH].cells);
     }
+    ht_copies_free(&decoder->copies);
     return result != HT_OK || ht_tape_doubt_strays(tape, first) ? result : ht_fail_memory(error);
 }
 

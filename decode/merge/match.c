@@ -11,7 +11,6 @@ enum {
     TAKE_REACH = 24, /* copies looked at after the last one that matched */
     CHANNEL_REACH = 256,
     ECHO_REACH = 4,
-    COPY_REACH = 12, /* on each side */
 };
 
 static const double SAME_START_S = 0.02;
@@ -276,7 +275,7 @@ ht_file *ht_best_file(const ht_copies *tape, int index, const ht_tuning *tuning)
     ht_file *best = ht_judge(own, tuning);
     ht_copy mended = {0};
     const bool is_sure = ht_is_sure(own);
-    for (int step = 1; step <= 2 * COPY_REACH && best; step++) {
+    for (int step = 1; step <= 2 * HT_COPY_REACH && best; step++) {
         if (ht_status_is_sound(ht_file_status(best)) && (is_sure || mended.cells.at))
             break;
         const int i = index + (step % 2 ? (step + 1) / 2 : -step / 2);

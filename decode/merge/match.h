@@ -5,6 +5,10 @@
 #include "decode/cells/copy.h"
 #include "decode/tuning.h"
 
+enum {
+    HT_COPY_REACH = 12 /* files to each side, among which a second copy is sought */
+};
+
 /* Puts a copy among those of its take, in order of time, merged with those that other channels
  * heard at the same time. Echoes are dropped.
  * Takes it over. */
