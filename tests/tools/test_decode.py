@@ -183,6 +183,16 @@ class Live(Case):
         self.assertEqual(Path("out/tape.cas").read_bytes(), cas(SYSTEM))
         self.assertEqual(Path("out/recording.wav").read_bytes(), audio)
 
+    def test_ctrl_c_does_not_wait_for_the_hash_of_a_long_recording(self) -> None:
+        audio = wav(signal(SYSTEM) + silence(12))
+        os.truncate(self.put("a.wav", audio[:4] + b"\xff" * 4 + audio[8:40] + b"\xff" * 4 + audio[44:]), 1 << 31)
+        process, screen = self.start_on_terminal("decode", "a.wav", "-o", "out")
+        self.assertIn(b"a.wav", read_some(screen))
+        process.send_signal(signals.SIGINT)
+        self.assertEqual(process.wait(PATIENCE_S), 1)
+        self.assertEqual(Path("out/tape.cas").read_bytes(), cas(SYSTEM))
+        self.assertEqual(json.loads(Path("out/tape.json").read_bytes())["sources"][0], {"name": "a.wav"})
+
     def test_long_work_shows_progress_on_a_terminal(self) -> None:
         process, screen = self.start_on_terminal("info", "-")
         assert process.stdin

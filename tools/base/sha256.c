@@ -48,6 +48,7 @@ static void add_block(struct state *s, const uint8_t *block)
                (turn(w[i - 2], 17) ^ turn(w[i - 2], 19) ^ w[i - 2] >> 10);
     uint32_t a = s->sums[0], b = s->sums[1], c = s->sums[2], d = s->sums[3];
     uint32_t e = s->sums[4], f = s->sums[5], g = s->sums[6], h = s->sums[7];
+#pragma GCC unroll 8
     for (int i = 0; i < ROUNDS; i++) {
         const uint32_t first = h + (turn(e, 6) ^ turn(e, 11) ^ turn(e, 25)) + ((e & f) ^ (~e & g)) +
                                s->constants[i] + w[i];
@@ -61,7 +62,7 @@ static void add_block(struct state *s, const uint8_t *block)
         s->sums[i] += added[i];
 }
 
-bool sha256_of(FILE *stream, struct digest *digest)
+bool sha256_of(FILE *stream, bool (*gives_up)(void), struct digest *digest)
 {
     enum {
         AT_ONCE = 256 * BLOCK
@@ -71,6 +72,8 @@ bool sha256_of(FILE *stream, struct digest *digest)
     uint64_t total = 0;
     start(&s);
     for (bool ends = false; !ends;) {
+        if (gives_up && gives_up())
+            return false;
         size_t size = fread(bytes, 1, AT_ONCE, stream);
         total += size;
         if ((ends = size < AT_ONCE)) {

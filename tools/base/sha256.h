@@ -9,7 +9,8 @@ struct digest {
     char text[65];
 };
 
-/* Of the rest of the stream. Returns false if that cannot be read. */
-bool sha256_of(FILE *stream, struct digest *digest);
+/* Of the rest of the stream. Returns false if that cannot be read, or once `gives_up`, which may be
+ * NULL, says so. */
+bool sha256_of(FILE *stream, bool (*gives_up)(void), struct digest *digest);
 
 #endif

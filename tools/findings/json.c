@@ -7,6 +7,7 @@
 #include "tools/base/path.h"
 #include "tools/base/sha256.h"
 #include "tools/base/text.h"
+#include "tools/platform/signals.h"
 
 enum {
     MOST_REGIONS = 256
@@ -210,8 +211,10 @@ static void put_sources(FILE *stream, const struct source *source)
         begin_item(stream, i, 4);
         fputs("{\"name\": ", stream);
         json_put_string(stream, path && !source->scratch[i] ? path_base(path) : "-");
-        fprintf(stream, input && sha256_of(input, &digest) ? ", \"sha256\": \"%s\"}" : "}",
-                digest.text);
+        /* The hash takes seconds. Only for a live pipe is Ctrl-C the usual end. */
+        if (input && sha256_of(input, source->live ? NULL : was_interrupted, &digest))
+            fprintf(stream, ", \"sha256\": \"%s\"", digest.text);
+        fputc('}', stream);
         if (input)
             fclose(input);
     }
