@@ -276,10 +276,12 @@ ht_file *ht_best_file(const ht_copies *tape, int index, const ht_tuning *tuning)
     ht_copy mended = {0};
     const bool is_sure = ht_is_sure(own);
     for (int step = 1; step <= 2 * HT_COPY_REACH && best; step++) {
-        if (ht_status_is_sound(ht_file_status(best)) && (is_sure || mended.cells.at))
+        const bool sound = ht_status_is_sound(ht_file_status(best));
+        if (sound && (is_sure || mended.cells.at))
             break;
         const int i = index + (step % 2 ? (step + 1) / 2 : -step / 2);
-        if (i < 0 || i >= tape->count || !add_second_copy(&mended, own, &tape->at[i]))
+        if (i < 0 || i >= tape->count || (sound && tape->at[i].body != own->body) ||
+            !add_second_copy(&mended, own, &tape->at[i]))
             continue;
         ht_file *file = mended.cells.failed ? NULL : ht_judge(&mended, tuning);
         const bool better = !file || improves(file, best);
