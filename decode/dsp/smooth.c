@@ -23,14 +23,19 @@ HT_WIDE void ht_running_median(const float *restrict in, float *restrict out, in
 void ht_running_mean(const float *in, float *out, int count, int radius)
 {
     double sum = 0;
-    int from = 0;
-    int to = 0;
+    int from = 0, to = 0;
+    const float width = (float)(2 * radius + 1);
     for (int i = 0; i < count; i++) {
         for (; to <= i + radius && to < count; to++)
             sum += in[to];
         if (from < i - radius)
             sum -= in[from++];
         out[i] = (float)sum / (float)(to - from);
+        /* Between the two ends the window only slides. */
+        while (i >= radius && to < count) {
+            sum += (double)in[to++] - in[from++];
+            out[++i] = (float)sum / width;
+        }
     }
 }
 
