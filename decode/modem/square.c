@@ -184,8 +184,11 @@ static int measure_units(const ht_pass *pass, const float *model, const ht_decis
 static float timing_margin(const ht_estimate *e, const ht_decision *cell)
 {
     const float zero = e->length[0] * e->middle[0], one = e->length[1] * e->middle[1];
-    const float place =
-        ((cell->middle - cell->time) / cell[cell->broken ? 0 : -1].pace - zero) / (one - zero);
+    const float pace = cell[cell->broken ? 0 : -1].pace;
+    float place = ((cell->middle - cell->time) / pace - zero) / (one - zero);
+    /* A bent baseline moves the middle edge of a cycle, but not its two ends apart. */
+    if (!cell->open && e->middle[0] < 1)
+        place = (place + (cell->length / pace - e->length[0]) / (e->length[1] - e->length[0])) / 2;
     return cell->bit ? 2 * place - 1 : 1 - 2 * place;
 }
 

@@ -55,6 +55,7 @@ static void named_damage(void **state)
         {"hiss+3dB", 2036, SIM_CGENIE, SIM_DOUBTED}, /* the held level passed for more cells */
         {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
         {"clicks", 3, SIM_500, SIM_EXACT},    /* clicks that ring were left, and made pulses */
+        {"deck-askew", 30004, SIM_1500, SIM_EXACT}, /* a bent baseline moved its last middle edge */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
         assert_outcome(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed, TRAPS[i].worst);
