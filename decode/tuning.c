@@ -5,7 +5,7 @@ const ht_tuning ht_usual_tuning = {
     .agility = 0.4F,
     .outlier = 1e-4F,
     .fade = 1e-4F,
-    .hidden_speck = 0.04F,
+    .hidden_speck = 0.16F,
 
     .joint = 1e-6F,
     .hole = 1e-5F,

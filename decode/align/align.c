@@ -274,15 +274,30 @@ static void doubt_beside_flaw(const ht_timing *t, int k, const choice *c, ht_cel
         ht_cell_doubt(next, c->harm / 4);
 }
 
-/* The chance that a cell was changed without a trace. Where cuts are seen, one of just the right
- * length may have made a short cycle of a long one. */
+/* Where clock and data pulses changed places, the last 1 of the run may be a 0. So may the 1
+ * before it, if silence that was closed up has moved the next clock into its slot. */
+static void doubt_swapped_run(const ht_timing *t, int k, ht_alignment *out)
+{
+    const int start = ht_swapped_run_start(t, k);
+    if (start < 0 || out->count == 0)
+        return;
+    ht_placed *placed = &out->at[out->count - 1];
+    ht_cell_doubt(&placed->cell, 0.5F);
+    while (placed > out->at && placed->source >= t->steps[start].cell)
+        placed--;
+    if (placed->cell.llr > 0 && t->cells->at[t->steps[start].cell].seam)
+        ht_cell_doubt(&placed->cell, 0.5F);
+}
+
+/* The chance that a cell was changed without a trace. Where small flaws are seen, one in just the
+ * right place may have taken a data pulse, or made a short cycle of a long one. */
 static float hidden_chance(const aligner *a)
 {
     const ht_timing *t = a->timing;
-    float cuts = 0;
-    for (int k = 0; a->choices && t->hidden_by_cut > 0 && k < t->count; k++)
-        cuts += (float)ht_step_is_cut(t, k, a->choices[k].slip);
-    return t->hidden + cuts * t->hidden_by_cut;
+    float flaws = 0;
+    for (int k = 0; a->choices && k < t->count; k++)
+        flaws += (float)ht_step_is_small_flaw(t, k, a->choices[k].slip);
+    return t->hidden + flaws * t->hidden_by_flaw;
 }
 
 /* Cells are misplaced together, so a small chance of that is counted once, where it arises. */
@@ -309,8 +324,7 @@ static void lay_out(const aligner *a, ht_alignment *out)
         if (c->harm > 0)
             doubt_beside_flaw(t, k, c, out->count > 0 ? &out->at[out->count - 1].cell : NULL,
                               &next.cell);
-        if (out->count > 0 && ht_step_ends_swapped_run(t, k))
-            ht_cell_doubt(&out->at[out->count - 1].cell, 0.5F);
+        doubt_swapped_run(t, k, out);
         /* Many surplus cells are what follows the joint, heard once more. */
         if (c->slip < -t->stride)
             surplus -= c->slip;

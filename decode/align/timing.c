@@ -12,6 +12,7 @@ enum {
     SAMPLED = 4096, /* steps are enough to measure the spread */
 };
 
+static const float CUTS_HIDE = 0.25F;     /* as often as specks: few have just the right length */
 static const float LEAST_SPREAD = 0.008F; /* of a cell */
 static const float GAP_FROM = 0.45F;      /* cells */
 static const float ODD_FROM = 8;          /* standard errors */
@@ -180,17 +181,14 @@ static void count_mishaps(ht_timing *t, const ht_tuning *tuning)
         pauses += (float)may_pause;
         gaps += (float)(late > GAP_FROM && !may_pause);
         joints += (float)(lasting_lateness(t, k) < -ODD_FROM * t->spread);
-        /* A hole of one cell inside a byte is a speck too. */
-        wiped += (float)(t->even && !may_pause && fabsf(late - 1) < 3 * t->spread + t->gap);
     }
     const float cells = (float)t->count + 1000;
     const float room = (float)ht_cells_pace_s(t->cells, 0, 512) / 0.002F; /* for a speck to hide */
     t->joint = tuning->joint + joints / cells;
     t->hole = tuning->hole + gaps / 2 / cells;
     t->pause = tuning->pause + (pauses + gaps / 2) / cells * (float)t->stride;
-    t->hidden = tuning->hidden_speck * room * room * (wiped + (notched > 0 ? 0.3F : 0)) / cells;
-    t->hidden = t->even ? t->hidden : 0;
-    t->hidden_by_cut = t->even ? 0 : tuning->hidden_speck / cells;
+    t->hidden_by_flaw = tuning->hidden_speck * (t->even ? room * room : CUTS_HIDE) / cells;
+    t->hidden = t->even ? t->hidden_by_flaw * (wiped + (notched > 0 ? 0.3F : 0)) : 0;
 }
 
 /* Student's t, with 9 degrees of freedom. */
@@ -272,22 +270,24 @@ bool ht_step_is_plain(const ht_timing *timing, int k)
            !cell_of(timing, k)->seam;
 }
 
-bool ht_step_is_cut(const ht_timing *timing, int k, int slip)
+bool ht_step_is_small_flaw(const ht_timing *timing, int k, int slip)
 {
     const ht_timing *t = timing;
     const float late = t->steps[k].late;
+    if (t->even)
+        return k > 0 && slip == 1 && fabsf(late - 1) < 3 * t->spread + t->gap;
     const bool breaks = slip > 0 || (cell_of(t, k)->broken && fabsf(late) >= ODD_FROM * t->spread);
     return breaks && k > 2 && k + 4 < t->count && late < 2.5F && !t->steps[k].faded;
 }
 
-bool ht_step_ends_swapped_run(const ht_timing *timing, int k)
+int ht_swapped_run_start(const ht_timing *timing, int k)
 {
     if (!timing->even || fabsf(timing->steps[k].late - 0.5F) > GAP_FROM / 2)
-        return false;
+        return -1;
     for (int at = k - 1; at > 0 && cell_of(timing, at)->llr > 0; at--)
         if (!timing->steps[at].quiet || !timing->steps[at - 1].quiet)
-            return true;
-    return false;
+            return timing->steps[at].quiet ? at - 1 : at;
+    return -1;
 }
 
 /* Where cells differ in length, a misread one is read as two, or two as one. */

@@ -35,8 +35,8 @@ typedef struct {
     float gap, spread;        /* that gap, and the standard error of all lateness; in cells */
     float joint, hole, pause; /* their chances on this tape */
     float traceless;          /* the weight of any one slip at a quiet step */
-    float hidden;        /* that a cell was changed without a trace: a blank, or a short cycle */
-    float hidden_by_cut; /* what each cut that is seen adds to that */
+    float hidden;         /* that a cell was changed without a trace: a blank, or a short cycle */
+    float hidden_by_flaw; /* what each small flaw that is seen adds to that */
 } ht_timing;
 
 /* Returns false when memory runs out. The caller frees timing->steps. */
@@ -45,11 +45,13 @@ bool ht_timing_measure(ht_timing *timing, const ht_cells *cells, ht_machine mach
 
 /* Whether only a joint could change the count of cells at a step; any `slip` then weighs this. */
 bool ht_step_is_plain(const ht_timing *timing, int k);
-/* Whether the signal was cut there: it breaks or slips, but neither fades nor stops for long. */
-bool ht_step_is_cut(const ht_timing *timing, int k, int slip);
+/* Whether it shows a flaw that could have left no trace elsewhere: a speck that took one cell, or
+ * among cycles of two lengths a cut, where the signal neither fades nor stops for long. */
+bool ht_step_is_small_flaw(const ht_timing *timing, int k, int slip);
 /* In a run of ones, clock and data look alike. After a flaw they may be taken for each other, until
- * the first 0 makes a 1 that is followed by half a cell's delay. */
-bool ht_step_ends_swapped_run(const ht_timing *timing, int k);
+ * the first 0 makes a 1 that is followed by half a cell's delay. Returns the step with that flaw if
+ * such a run ends at `k`, and otherwise -1. */
+int ht_swapped_run_start(const ht_timing *timing, int k);
 float ht_plain_slip(const ht_timing *timing, int k);
 
 /* The weight of `slip` cells being lost at step `k`, or gained if it is negative. `phase` is the
