@@ -1,4 +1,5 @@
 /* Simulated tapes that are known to mislead a decoder, each with the mistake that it invites. */
+#include "tests/simulator/parts.h"
 #include "tests/simulator/simulator.h"
 
 #include <setjmp.h>
@@ -56,6 +57,7 @@ static void named_damage(void **state)
         {"pauses", 2047, SIM_1500, SIM_LOST}, /* two slips in one line made up for each other */
         {"clicks", 3, SIM_500, SIM_EXACT},    /* clicks that ring were left, and made pulses */
         {"deck-askew", 30004, SIM_1500, SIM_EXACT}, /* a bent baseline moved its last middle edge */
+        {"clicks", 32049, SIM_500, SIM_LOST}, /* a click in a slot left little beside a pulse */
     };
     for (size_t i = 0; i < sizeof TRAPS / sizeof *TRAPS; i++)
         assert_outcome(TRAPS[i].signal, sim_named(TRAPS[i].name), TRAPS[i].seed, TRAPS[i].worst);
@@ -146,6 +148,43 @@ static void a_cell_cut_short_is_noticed_in_a_long_file(void **state)
     sim_recording_free(&recording);
 }
 
+static sim_recording short_code(void)
+{
+    const sim_damage damage = {
+        .kind = SIM_SYSTEM, .file_size = 200, .leader_bytes = 48, .deck = SIM_DECK_HIFI};
+    return sim_record(SIM_500, &damage, 1);
+}
+
+static void erase(sim_audio *take, double from_s, double seconds)
+{
+    memset(take->samples + (size_t)(from_s * take->rate_hz), 0,
+           (size_t)(seconds * take->rate_hz) * sizeof(float));
+}
+
+static void zeros_that_bring_a_clock_into_a_slot_are_repaired(void **state)
+{
+    (void)state;
+    sim_recording recording = short_code();
+    size_t byte = 40;
+    while ((recording.files[0].bytes.data[byte] & 0x78) != 0x30)
+        byte++;
+    erase(&recording.takes[0], recording.bit_s[8 * byte + 1] + 0.0006, 0.001); /* in 0 1 1 0 */
+    assert_in_range(sim_decode(&recording, NULL, NULL), SIM_EXACT, SIM_DOUBTED);
+    sim_recording_free(&recording);
+}
+
+static void a_speck_between_two_bytes_warns_of_one_in_the_name(void **state)
+{
+    (void)state;
+    sim_recording recording = short_code();
+    sim_speck(&recording.takes[0], recording.bit_s[8 * 60] - 0.0008, 0.003);
+    sim_speck(&recording.takes[0], recording.bit_s[8 * 1 + 1] + 0.0005, 0.0013); /* a letter's 1 */
+    sim_dice dice = {1};
+    sim_add_gaussian(&dice, recording.takes[0].samples, recording.takes[0].frames, 0.005);
+    assert_int_equal(sim_decode(&recording, NULL, NULL), SIM_LOST);
+    sim_recording_free(&recording);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -153,6 +192,8 @@ int main(void)
         cmocka_unit_test(mixtures),
         cmocka_unit_test(two_clicks_make_no_sure_pulse),
         cmocka_unit_test(a_cell_cut_short_is_noticed_in_a_long_file),
+        cmocka_unit_test(zeros_that_bring_a_clock_into_a_slot_are_repaired),
+        cmocka_unit_test(a_speck_between_two_bytes_warns_of_one_in_the_name),
         cmocka_unit_test(a_hole_between_two_bytes_is_no_pause),
         cmocka_unit_test(extra_cells_are_not_laid_to_a_later_pause),
     };
