@@ -47,6 +47,7 @@ float ht_other_cancel(ht_workspace *work, ht_estimate *estimate, ht_estimate *ot
          turn++) {
         const float *rest = take_out(pass, samples, &work->rests[0]);
         *estimate = turn > 0 ? learn(pass) : *estimate;
+        under->has_other = pass->has_other = true;
         ht_read(under, other, rest, count);
         const float own = ht_fit_measure(under, 0, count).misfit;
         const float *clean = take_out(under, samples, &work->rests[1]);
@@ -80,6 +81,7 @@ static float separate(ht_workspace *work, const float *samples, int count, ht_pa
 {
     const ht_modem *modem = pair->first.modem;
     ht_pass *pass = work->pass;
+    pass->has_other = true;
     ht_read(pass, &pair->first, samples, count);
     const float before = ht_fit_measure(pass, 0, count).misfit;
     float misfit = before;

@@ -49,6 +49,7 @@ void ht_read(ht_pass *pass, const ht_estimate *estimate, const float *samples, i
     pass->used_anchor = pass->anchor;
     pass->anchor = -1;
     pass->boost = NULL;
+    pass->has_other = false;
 }
 
 /* `bits` holds up to 64 cells in a row. Leaders and steady tones repeat every few. */

@@ -6,8 +6,8 @@ static const float OUTLIER_FROM = 4.5F;    /* standard errors */
 static const float OUTLIER_SPREAD = 0.07F; /* of the level, at the least */
 static const float OUTLIER_TAIL = 10;      /* the degrees of freedom of its Student's t */
 static const float RESIDUAL_FREEDOM = 4;   /* those of the residual around one cell */
-static const float CLICK_OVER_LUMP =
-    4; /* the energy of a click that passes for a pulse, over what is left */
+/* The energy of a click that passes for a pulse, over the lump that it leaves. */
+static const float CLICK_OVER_LUMP = 4;
 static const float FADE_SPREAD =
     0.2F; /* of the level's logarithm below the lowest, for each neper of roughness */
 static const float NATS_A_CELL = 2, BENT_BELOW_NATS = 9;
@@ -127,8 +127,8 @@ static void weigh_cell(const ht_pass *pass, const classes *c, ht_decision *cell)
 {
     const float level = cell->level, variance = expected_variance(pass, cell);
     const float ratio = cell->residual / ht_variance_at(pass, cell->middle) + 1e-6F;
-    const float lump =
-        CLICK_OVER_LUMP * ht_maxf(cell->lump - ht_square(OUTLIER_FROM) * variance, 0);
+    const float lump = (pass->has_other ? 1 : CLICK_OVER_LUMP) *
+                       ht_maxf(cell->lump - ht_square(OUTLIER_FROM) * variance, 0);
     const noise_model n = {variance,
                            ht_maxf(variance * ht_maxf(ratio, 2), cell->residual / 2) + lump +
                                ht_square(OUTLIER_SPREAD * level),

@@ -91,6 +91,7 @@ typedef struct {
     float used_anchor;  /* that of the last pass */
     float anchor_pace;  /* and its pace */
     const float *boost; /* the gain by which each sample was raised, with its noise; or NULL */
+    bool has_other;     /* a second signal leaves lumps in the residual, which are no clicks */
 
     float *equalised, *residual;
     float *sum; /* of the equalised signal over its level, for arcs that hold a level */

@@ -45,6 +45,7 @@ window ht_receiver_read(const ht_receiver *r, ht_pass *pass, const ht_estimate *
         pass->anchor = (float)anchor;
         pass->anchor_pace = ht_clamp(r->last.length / ht_mean_length(estimate), 0.5F, 2);
     }
+    pass->has_other = r->other.modem != NULL;
     ht_read(pass, estimate, samples_at(r, w.origin), count);
     return w;
 }
