@@ -7,6 +7,7 @@
 enum {
     HEADER_HEAD = 3, /* type, 00, length of the name */
     RUN_SIZE = HT_PRIMO_RECORD_LEADER_LENGTH + HT_PRIMO_RECORD_SYNC_LENGTH,
+    FEWEST_ZEROS = 12, /* bits, in any record with its sync bytes */
 };
 
 static bool is_header(uint8_t type)
@@ -170,13 +171,18 @@ static float weigh_sync(const ht_soft *soft, size_t at, size_t index)
 }
 
 /* After a record the run may have any length, and a slip of its own. Elsewhere it is sought at the
- * ROM's length. */
+ * ROM's length. It must not grow over a record whose sync bytes are spoiled. */
 static void read_run(const ht_soft *soft, const ht_piece *last, bool in_step, ht_piece *run)
 {
     const size_t usual = 8 * HT_PRIMO_RECORD_LEADER_LENGTH;
     const bool may_vary = in_step && ht_soft_support(soft, run->at, 0, 0xFF) > 0;
     const bool sums = last->state.serial > 0;
+    int zeros = 0;
     for (size_t ones = may_vary ? 8 : usual; ones <= (may_vary ? 3 * usual : usual); ones++) {
+        const size_t cell = run->at + ones - 1;
+        zeros += ones > usual && cell < soft->count && soft->llrs[cell] < 0;
+        if (zeros >= FEWEST_ZEROS)
+            return;
         const float nats = weigh_sync(soft, run->at + ones - 8, 1);
         if (nats < 2 * HT_BYTE_NATS)
             continue;

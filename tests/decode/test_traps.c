@@ -185,6 +185,17 @@ static void a_speck_between_two_bytes_warns_of_one_in_the_name(void **state)
     sim_recording_free(&recording);
 }
 
+static void a_primo_block_that_lost_its_sync_is_missed(void **state)
+{
+    (void)state;
+    const sim_damage damage = {.kind = SIM_SYSTEM, .file_size = 270, .deck = SIM_DECK_HIFI};
+    sim_recording recording = sim_record(SIM_PRIMO, &damage, 1);
+    const size_t block = 4U + recording.files[0].bytes.data[2];
+    sim_speck(&recording.takes[0], recording.bit_s[8 * block] - 0.025, 0.02);
+    assert_int_not_equal(sim_decode(&recording, NULL, NULL), SIM_SILENT);
+    sim_recording_free(&recording);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -194,6 +205,7 @@ int main(void)
         cmocka_unit_test(a_cell_cut_short_is_noticed_in_a_long_file),
         cmocka_unit_test(zeros_that_bring_a_clock_into_a_slot_are_repaired),
         cmocka_unit_test(a_speck_between_two_bytes_warns_of_one_in_the_name),
+        cmocka_unit_test(a_primo_block_that_lost_its_sync_is_missed),
         cmocka_unit_test(a_hole_between_two_bytes_is_no_pause),
         cmocka_unit_test(extra_cells_are_not_laid_to_a_later_pause),
     };
