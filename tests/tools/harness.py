@@ -7,6 +7,7 @@ import pty
 import resource
 import select
 import shutil
+import signal as signals
 import subprocess
 import tempfile
 import unittest
@@ -142,6 +143,8 @@ class Case(unittest.TestCase):
     def start(self, *words: str, **more: Any) -> "subprocess.Popen[bytes]":
         """Starts the program with a pipe to its input."""
         more = {"env": ENVIRONMENT, "stderr": subprocess.PIPE} | more
+        # A background job ignores Ctrl-C, and the program would inherit that.
+        signals.signal(signals.SIGINT, signals.default_int_handler)
         process = subprocess.Popen([PROGRAM, *words], stdin=subprocess.PIPE, bufsize=0, **more)
         self.addCleanup(process.kill)
         return process
